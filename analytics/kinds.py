@@ -1,0 +1,18 @@
+"""The table of analyses. To add one, write a module that holds a `KIND` and name it here."""
+
+from importlib import import_module
+
+from analytics.contract import InputError, Kind, Problem
+
+KINDS = {
+    "polarization": "analytics.thinning.polarization",
+    "rate-distribution": "analytics.thinning.rate_distribution",
+    "thinning": "analytics.thinning.analysis",
+}
+
+
+def load(name: str) -> Kind:
+    """Import a kind on first use, so that no analysis pays for another's libraries."""
+    if not isinstance(name, str) or name not in KINDS:
+        raise InputError([Problem("kind", f"must be one of {', '.join(sorted(KINDS))}")])
+    return import_module(KINDS[name]).KIND
