@@ -130,8 +130,10 @@ class CmlResult(Section):
     code_life_y: float | None
     posterior_mm_y: Band
     """The true long-term rate. With no rate of its own, the equipment's predictive."""
+    forecast_mm_y: Band
+    """The rate behind the forecast bands: the posterior, but never below a measured rate that stands out."""
     bayesian_rate_mm_y: float
-    """The larger of the predictive and the CML's own posterior, each at the chosen percentile."""
+    """The larger of the predictive and the CML's own forecast rate, each at the chosen percentile."""
     bayesian_life_y: float | None
     life_y: float | None
     """The shorter of the two lives, counted from `last_on`."""
