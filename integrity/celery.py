@@ -1,0 +1,72 @@
+"""The Celery application. The database holds the jobs; a message only says that there is one to look at."""
+
+import os
+from typing import Any
+
+from celery import Celery
+from django.conf import settings
+
+SWEEP_EVERY_S = 10
+BROKER_TIMEOUT_S = 1
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "integrity.settings")
+# Analyses run side by side in processes, so threads within numpy would only compete. It reads these on import.
+for _variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+    os.environ.setdefault(_variable, "1")
+
+
+def broker_configuration() -> dict[str, Any]:
+    if not settings.REDIS_URL:
+        return {
+            "broker_url": "sqlite://",
+            "broker_transport": "integrity.operations.broker:Transport",
+            # Remote control needs broadcasts, which this transport lacks.
+            "worker_enable_remote_control": False,
+        }
+    return {
+        "broker_url": settings.REDIS_URL,
+        "broker_transport_options": {
+            "global_keyprefix": os.environ.get("REMANENT_REDIS_PREFIX", "remanent:"),
+            "socket_connect_timeout": BROKER_TIMEOUT_S,
+            "socket_timeout": 3 * BROKER_TIMEOUT_S,
+            "max_retries": 0,
+        },
+    }
+
+
+def configuration() -> dict[str, Any]:
+    return {
+        **broker_configuration(),
+        "task_always_eager": getattr(settings, "CELERY_TASK_ALWAYS_EAGER", False),
+        "task_eager_propagates": True,
+        "task_ignore_result": True,
+        # A web request must not wait for a broker that is down: the sweep sends the message again.
+        "task_publish_retry": False,
+        "broker_connection_timeout": BROKER_TIMEOUT_S,
+        # A worker, though, waits for as long as it takes.
+        "broker_connection_retry_on_startup": True,
+        "broker_connection_max_retries": None,
+        # A job watches its own deadline. These stop one that is stuck between two looks at the clock.
+        "task_soft_time_limit": settings.JOB_TIME_LIMIT_S + 15,
+        "task_time_limit": settings.JOB_TIME_LIMIT_S + 30,
+        "worker_prefetch_multiplier": 1,
+        # In KiB. A process that has grown past this is replaced once its job is done.
+        "worker_max_memory_per_child": 220 * 1024,
+        "worker_hijack_root_logger": False,
+        "beat_schedule": {
+            "sweep": {
+                "task": "integrity.analyses.tasks.sweep",
+                "schedule": SWEEP_EVERY_S,
+                "options": {"expires": 6 * SWEEP_EVERY_S},
+            }
+        },
+        "beat_schedule_filename": str(settings.REMANENT_HOME / "beat-schedule"),
+    }
+
+
+app = Celery("integrity")
+# Called on first use, when Django's settings are complete.
+app.add_defaults(configuration)
+# The web server's threads must find this application too.
+app.set_default()
+app.autodiscover_tasks()

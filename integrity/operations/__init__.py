@@ -1,0 +1,1 @@
+"""Running Remanent: the `serve` command, its worker, the embedded broker and the health check."""

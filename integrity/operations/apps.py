@@ -1,0 +1,11 @@
+from importlib import import_module
+
+from django.apps import AppConfig
+
+
+class OperationsConfig(AppConfig):
+    name = "integrity.operations"
+
+    def ready(self) -> None:
+        # Shared tasks bind to the Celery application that exists when they are first used.
+        import_module("integrity.celery")

@@ -1,0 +1,44 @@
+"""The Celery worker that `serve` starts, as `python -m integrity.operations.worker`."""
+
+import os
+import signal
+import sys
+import threading
+
+from integrity.celery import app
+
+
+def exit_with_supervisor() -> None:
+    """Stop when standard input closes, as it does however the supervisor ends, even by `kill -9`."""
+    lifeline = os.dup(0)
+    # On Windows, a read that waits on standard input itself can block the loading of libraries.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+    def watch() -> None:
+        os.read(lifeline, 1)
+        if sys.platform != "win32":
+            # The supervisor made this process the leader of a group that holds only its pool.
+            os.killpg(os.getpid(), signal.SIGKILL)
+        os._exit(1)
+
+    threading.Thread(target=watch, name="lifeline", daemon=True).start()
+
+
+def pool_options() -> list[str]:
+    if sys.platform == "win32":
+        return ["--pool=solo"]
+    return ["--pool=prefork", f"--concurrency={min(2, os.cpu_count() or 1)}"]
+
+
+def main() -> None:
+    exit_with_supervisor()
+    # `serve` has just run Django's checks, and they would import every page into the worker.
+    os.environ["CELERY_SKIP_CHECKS"] = "1"
+    alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    app.worker_main(
+        ["--quiet", "worker", "--loglevel=WARNING", f"--hostname=serve-{os.getpid()}@%h", *alone, *pool_options()]
+    )
+
+
+if __name__ == "__main__":
+    main()
