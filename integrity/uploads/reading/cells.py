@@ -1,0 +1,115 @@
+"""A sheet in memory. A column holds each distinct value once, so that it is parsed once however often it occurs."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice, zip_longest
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .limits import check_size
+
+# A number that a workbook stores as a number stays a float: no decimal mark can be mistaken in it.
+Cell = str | float
+
+CHUNK_CELLS = 250_000
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad\x00\x1a")) | dict.fromkeys(
+    map(ord, "\u00a0\u202f\u2009"), " "
+)
+_GUARDED = re.compile(r"""="(.*)"|'([=+\-@].*)""", re.DOTALL)
+
+
+def tidy(text: str) -> str:
+    """Drop padding, invisible marks, and the guards that keep a spreadsheet from taking text for a formula."""
+    text = (text if text.isascii() and text.isprintable() else text.translate(_INVISIBLE)).strip()
+    if text.startswith(("=", "'")) and (guarded := _GUARDED.fullmatch(text)):
+        return guarded[1] or guarded[2] or ""
+    return text
+
+
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def quoted(cell: Cell) -> str:
+    text = " ".join(as_text(cell).split())
+    return f"“{text[:60]}…”" if len(text) > 60 else f"“{text}”"
+
+
+def letter(index: int) -> str:
+    return (letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One column: the cell of row `i` is `values[codes[i]]`."""
+
+    codes: np.ndarray
+    values: np.ndarray
+
+    @classmethod
+    def of(cls, cells: Sequence[Cell] | np.ndarray) -> "Cells":
+        codes, values = pd.factorize(np.asarray(cells, dtype=object))
+        return cls(codes.astype(np.int32), values)
+
+    @classmethod
+    def constant(cls, cell: Cell, length: int) -> "Cells":
+        return cls(np.zeros(length, np.int32), np.array([cell], dtype=object))
+
+    @classmethod
+    def join(cls, parts: Sequence["Cells"]) -> "Cells":
+        merged = cls.of(np.concatenate([part.values for part in parts]))
+        starts = np.cumsum([0] + [len(part.values) for part in parts])
+        codes = [merged.codes[start + part.codes] for start, part in zip(starts, parts, strict=False)]
+        return cls(np.concatenate(codes), merged.values)
+
+    def __getitem__(self, row: int) -> Cell:
+        return self.values[self.codes[row]]
+
+    def take(self, rows: np.ndarray) -> "Cells":
+        codes, used = pd.factorize(self.codes[rows])
+        return Cells(codes.astype(np.int32), self.values[used])
+
+    def where(self, test: Callable[[Any], object]) -> np.ndarray:
+        return np.fromiter((bool(test(value)) for value in self.values), bool, len(self.values))[self.codes]
+
+    def equals(self, cell: Cell) -> np.ndarray:
+        return (self.values == cell)[self.codes]
+
+    def expand(self) -> np.ndarray:
+        return self.values[self.codes]
+
+
+@dataclass
+class Grid:
+    """Every cell of a sheet. For delimited text, `widths` counts the cells that each row really had."""
+
+    columns: list[Cells]
+    widths: np.ndarray
+    separator: str = ""
+    facts: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, rows: Iterable[Sequence[Any]], clean: Callable[[Any], Cell] = tidy) -> "Grid":
+        parts: list[list[Cells]] = []
+        widths: list[int] = []
+        remaining = iter(rows)
+        while chunk := list(islice(remaining, CHUNK_CELLS // max(len(parts), 25))):
+            before = len(widths)
+            widths += map(len, chunk)
+            width = max(len(parts), *widths[before:])
+            check_size(len(widths), width)
+            parts += [[Cells.constant("", before)] for _ in range(width - len(parts))]
+            columns = zip_longest(*chunk, fillvalue="")
+            for part in parts:
+                raw = Cells.of(next(columns, None) or [""] * len(chunk))
+                part.append(Cells(raw.codes, np.array([clean(value) for value in raw.values], dtype=object)))
+        return cls([Cells.join(part) for part in parts], np.array(widths, dtype=np.int32))
+
+    def __len__(self) -> int:
+        return len(self.widths)
+
+    def row(self, index: int) -> list[str]:
+        return [as_text(column[index]) for column in self.columns]

@@ -1,0 +1,99 @@
+"""Find the headings among title rows."""
+
+from dataclasses import dataclass
+
+from .cells import Grid
+from .headings import Heading, match, spread
+from .layout import Field, Layout
+from .numbers import is_number
+from .units import KNOWN
+
+SEARCHED_ROWS = 100
+MAX_HEADER_ROWS = 3
+# Past this many columns a row is scored by its start alone.
+SCORED_COLUMNS = 80
+
+
+@dataclass(frozen=True)
+class Header:
+    """The headings fill rows `first` up to, but not including, `end`. A score of 0 means that none is known."""
+
+    first: int
+    end: int
+    headings: tuple[Heading, ...]
+    score: float = 0.0
+
+
+def find_header(grid: Grid, layout: Layout) -> Header | None:
+    rows = [grid.row(index) for index in range(min(len(grid), SEARCHED_ROWS))]
+    best: Header | None = None
+    for height in range(1, MAX_HEADER_ROWS + 1):
+        # Headings over several rows always touch the best single row, if there is one.
+        starts = range(max(best.end - height, 0), best.first + 1) if best else range(len(rows))
+        for first in starts:
+            block = rows[first : first + height]
+            if len(block) < height or not all(map(any, block)) or any(map(_is_labelled, block[:-1])):
+                continue
+            if not best and height > 1 and any(map(is_number, block[0])):
+                continue
+            headings = _stack(block)
+            score = _score(headings[:SCORED_COLUMNS], layout) + _units_row(block, layout)
+            if score >= 1 and score > (best.score if best else 0):
+                best = Header(first, first + height, headings, score)
+    return best or _unknown_header(rows)
+
+
+def _is_labelled(row: list[str]) -> bool:
+    return any(cell.endswith(":") or ": " in cell for cell in row)
+
+
+def _stack(block: list[list[str]]) -> tuple[Heading, ...]:
+    """Join header rows. A cell spans the blanks after it, as a merged cell does, unless it is alone in the corner."""
+    rows = [list(row) for row in block]
+    for depth, row in enumerate(rows[:-1]):
+        for index in range(1, len(row)):
+            below = rows[depth + 1]
+            if not row[index] and below[index] and below[index - 1] and (index > 1 or any(row[1:])):
+                row[index] = row[index - 1]
+    return tuple(tuple(filter(None, parts)) for parts in zip(*rows, strict=True))
+
+
+def _weight(field: Field, layout: Layout) -> float:
+    # Title rows name equipment and dates too, so those count for less.
+    needed = field.required or any(field.name in group for group in layout.one_of)
+    return 3 if needed and not (field.from_title and not field.kind.dimension) else 1
+
+
+def _score(headings: tuple[Heading, ...], layout: Layout) -> float:
+    score, named = 0.0, set()
+    for field in layout.fields:
+        found = [hit for heading in headings if heading and (hit := match(heading, field))]
+        if found:
+            named.add(field.name)
+            score += _weight(field, layout) + 0.1 * any(hit.unit for hit in found)
+    if layout.wide and named and layout.wide.value not in named:
+        columns = [column for heading in headings if heading and (column := spread(heading, layout))]
+        if columns:
+            known = [(bool(column.date), bool(column.point), bool(column.unit)) for column in columns]
+            score += 3 + 0.1 * sum(map(any, zip(*known, strict=True))) + 0.001 * len(columns)
+    return score
+
+
+def _units_row(block: list[list[str]], layout: Layout) -> float:
+    """A little more for a last row of units, even those of columns that the layout does not name."""
+    cells = [cell for cell in block[-1] if cell]
+    if len(block) == 1 or any(map(is_number, cells)):
+        return 0
+    return 0.05 * (2 * sum(bool(KNOWN.find(cell)) for cell in cells) >= len(cells))
+
+
+def _unknown_header(rows: list[list[str]]) -> Header | None:
+    """With no known heading, the first full row of words, so that the person can name its columns."""
+    counts = [sum(map(bool, row)) for row in rows]
+    usual = max(set(counts) - {0}, key=lambda count: (counts.count(count), count), default=1)
+    for index, row in enumerate(rows):
+        if counts[index] >= usual:
+            if any(map(is_number, row)):
+                return None
+            return Header(index, index + 1, _stack([row]))
+    return None

@@ -1,0 +1,172 @@
+"""Numbers: decimal marks decided column by column, units, and limits."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .cells import Cell, quoted
+from .layout import Context, Kind, Parsed, is_blank
+from .outcome import Question
+from .units import PERCENT, Dimension, Unit
+
+_PLAIN = re.compile(r"-?[0-9]+\.?[0-9]*")
+_NUMBER = re.compile(r"'?([-+−–]?) ?([0-9][0-9.,'’ ]*?|[.,][0-9]+)([eE][-+]?[0-9]+)?\s*([^\d\s.,].*)?")
+_EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_WRITTEN = {
+    mark: re.compile(
+        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{group}'’ ][0-9]{{3}})+|[1-9][0-9]?(?:{re.escape(group)}[0-9]{{2}})+"
+        rf"{re.escape(group)}[0-9]{{3}})(?:[{mark}][0-9]*)?"
+    )
+    for mark, group in (".,", ",.")
+}
+_MARKS = {"point": ".", "comma": ","}
+
+
+def is_number(text: str) -> bool:
+    found = _NUMBER.fullmatch(text) if len(text) < 60 else None
+    return bool(found and not found[4] and _marks_that_fit(found[2]))
+
+
+def decimal_marks(cells: Iterable[Cell]) -> frozenset[str]:
+    """The marks that these cells can only be using as decimal marks."""
+    found = (_NUMBER.fullmatch(cell) for cell in cells if isinstance(cell, str) and len(cell) < 60)
+    fits = (_marks_that_fit(match[2]) for match in found if match and not match[4])
+    return frozenset(marks for marks in fits if len(marks) == 1)
+
+
+def _marks_that_fit(digits: str) -> str:
+    return "".join(mark for mark, pattern in _WRITTEN.items() if pattern.fullmatch(digits))
+
+
+def _value(digits: str, mark: str) -> str:
+    return re.sub(rf"[^0-9{mark}]", "", digits).replace(",", ".")
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    """A number, converted to its dimension's stored unit. The limits are in that unit."""
+
+    dimension: Dimension | None = None
+    above: float | None = None
+    minimum: float | None = None
+    maximum: float | None = None
+    whole: bool = False
+    # With no unit stated, keep the numbers as they are instead of asking.
+    unit_optional: bool = False
+
+    def parse(self, cells: np.ndarray, context: Context) -> Parsed:
+        values, own_units, faults = self._numbers(cells, context)
+        bare = ~np.isnan(values)
+        bare[list(own_units)] = False
+        if self.dimension and bare.any():
+            self._convert(values, bare, self._unit(values[bare], context), context)
+        for unit in set(own_units.values()):
+            self._convert(values, [index for index, own in own_units.items() if own is unit], unit, context)
+        for bad, complaint in self._checks(values, context.column.stored_unit):
+            faults |= {int(index): f"{quoted(cells[index])} {complaint}." for index in np.flatnonzero(bad)}
+        return Parsed(values, faults)
+
+    def _numbers(self, cells: np.ndarray, context: Context) -> tuple[np.ndarray, dict[int, Unit], dict[int, str]]:
+        values = np.full(len(cells), np.nan)
+        units, faults, doubtful, seen = {}, {}, {}, set()
+        for index, cell in enumerate(cells):
+            if not isinstance(cell, str):
+                values[index] = cell
+            elif _PLAIN.fullmatch(cell) and (cell[-4:-3] != "." or len(cell) > 8):
+                values[index] = float(cell)
+                seen.add("." if "." in cell else "")
+            elif not is_blank(cell):
+                found = _NUMBER.fullmatch(cell) if len(cell) < 60 else None
+                marks = _marks_that_fit(found[2]) if found else ""
+                unit = self.dimension.find(found[4]) if found and found[4] and self.dimension else None
+                if not found or not marks or (found[4] and not unit):
+                    faults[index] = f"{quoted(cell)} is not a number."
+                    continue
+                if unit:
+                    units[index] = unit
+                written = ("-" if found[1] not in "+" else "", found[2], found[3] or "")
+                if _EITHER.fullmatch(found[2]):
+                    doubtful[index] = written
+                else:
+                    seen.add(marks if len(marks) == 1 else "")
+                    values[index] = float(written[0] + _value(found[2], marks[0]) + written[2])
+        seen.discard("")
+        if doubtful:
+            mark = _decide_mark([digits for _, digits, _ in doubtful.values()], seen, context)
+            seen.add(mark)
+            for index, (sign, digits, exponent) in doubtful.items():
+                values[index] = float(sign + _value(digits, mark) + exponent)
+        if "," in seen:
+            context.note("decimal commas")
+        return values, units, faults
+
+    def _unit(self, values: np.ndarray, context: Context) -> Unit | None:
+        assert self.dimension
+        unit = context.unit or (self.dimension.units[0] if len(self.dimension.units) == 1 else None)
+        if unit is None and not self.unit_optional:
+            question = f"What unit is {quoted(context.column.heading)} in? The file does not say."
+            question += f" Its first value is {values[0]:g}."
+            context.ask(Question(f"unit:{context.field.name}", question, self.dimension.choices))
+        if unit in PERCENT.units and 0 < np.abs(values).max() <= 1:
+            key = f"fractions:{context.field.name}"
+            if context.answers.get(key) == "fractions":
+                return Unit("fractions of 1", "%", 100)
+            if context.answers.get(key) != "percent":
+                value = np.abs(values).max()
+                question = f"No value of {quoted(context.column.heading)} is above 1. Are they fractions or percent?"
+                choices = (
+                    ("fractions", f"Fractions: {value:g} is {value * 100:g}%"),
+                    ("percent", f"Percent: {value:g}%"),
+                )
+                context.ask(Question(key, question, choices))
+        return unit
+
+    @staticmethod
+    def _convert(values: np.ndarray, which: np.ndarray | list[int], unit: Unit | None, context: Context) -> None:
+        if unit is None:
+            return
+        if (unit.factor, unit.offset) != (1, 0):
+            with np.errstate(all="ignore"):
+                values[which] = _twelve_digits(values[which] * unit.factor + unit.offset)
+        context.column.unit = ", ".join(sorted({*context.column.unit.split(", "), unit.symbol} - {""}))
+        context.column.stored_unit = unit.stored
+
+    def _checks(self, values: np.ndarray, unit: str) -> Iterable[tuple[np.ndarray, str]]:
+        def amount(limit: float) -> str:
+            return f"{limit:,.10g} {unit}".strip() if limit else "zero"
+
+        if self.whole:
+            yield np.floor(values) < values, "is not a whole number"
+        if self.above is not None:
+            yield values <= self.above, f"must be more than {amount(self.above)}"
+        if self.minimum is not None:
+            yield values < self.minimum, f"must be at least {amount(self.minimum)}"
+        yield np.abs(values) > 1e30, "is too large"
+        if self.maximum is not None:
+            yield values > self.maximum, f"is more than {amount(self.maximum)}"
+
+
+def _twelve_digits(values: np.ndarray) -> np.ndarray:
+    """So that 0.31 in is 7.874 mm and not 7.873999999999999."""
+    scale = 10.0 ** np.clip(11 - np.floor(np.log10(np.abs(values))), 0, 22)
+    return np.round(values * scale) / scale
+
+
+def _decide_mark(doubtful: list[str], seen: set[str], context: Context) -> str:
+    """The decimal mark of numbers such as `1,234`: by the column's other numbers, else the file's, else by asking."""
+    key = f"decimal:{context.field.name}"
+    if answer := _MARKS.get(context.answers.get(key, "")):
+        return answer
+    used = {digits[-4] for digits in doubtful}
+    if len(seen) == 1:
+        return next(iter(seen))
+    if not seen and len(used) == 1 and (context.decimal_marks or {"."}) == used:
+        return used.pop()
+    sample = doubtful[0]
+    choices = tuple((name, f"Decimal {name}: it is {float(_value(sample, mark)):g}") for name, mark in _MARKS.items())
+    where = f"{quoted(sample)}, in the column {quoted(context.column.heading)}"
+    question = f"Is the mark in {where}, a decimal or a thousands mark?"
+    context.ask(Question(key, question, choices))
+    return "."

@@ -1,0 +1,102 @@
+"""What a reading hands back: rows, problems, questions and a statement of what was understood."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from dataclasses import field as default
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+Answers = Mapping[str, str]
+
+# Answers that have an option of their own on the command line.
+OPTIONS = {"sheet": "--sheet", "date_order": "--date-order", "encoding": "--encoding"}
+
+
+class Unreadable(ValueError):
+    """The file cannot be read whatever is answered. The message says what it is and what to do."""
+
+
+class Problem(NamedTuple):
+    """Why a row is left out. Rows are numbered as a spreadsheet shows them."""
+
+    row: int
+    column: str
+    message: str
+
+    def __str__(self) -> str:
+        where = f"Row {self.row}, {self.column}" if self.column else f"Row {self.row}"
+        return f"{where}: {self.message}"
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something the file cannot say. Read it again with `answers[key]` set: a choice, or free text if none."""
+
+    key: str
+    text: str
+    choices: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def option(self) -> str:
+        """The command-line option that answers it."""
+        values = "|".join(value for value, _ in self.choices) or "VALUE"
+        if self.key in OPTIONS:
+            return f"{OPTIONS[self.key]} {values}"
+        answer = f'--answer "{self.key}={values}"'
+        return f"--unit {values}, or for this column alone {answer}" if self.key.startswith("unit:") else answer
+
+
+@dataclass
+class Column:
+    """How one column of the file was understood. `field` is empty when it is not used."""
+
+    letter: str
+    heading: str
+    samples: list[str]
+    field: str = ""
+    meaning: str = ""
+    unit: str = ""
+    stored_unit: str = ""
+    notes: list[str] = default(default_factory=list)
+
+
+@dataclass
+class Table:
+    """A file as read. `frame` has each field, in stored units, and `row`; it is empty while questions remain.
+
+    `problems` are rows that could not be read. `skipped` are rows that hold no data, such as captions.
+    """
+
+    frame: pd.DataFrame = default(default_factory=lambda: pd.DataFrame({"row": []}))
+    questions: list[Question] = default(default_factory=list)
+    problems: list[Problem] = default(default_factory=list)
+    skipped: list[Problem] = default(default_factory=list)
+    columns: list[Column] = default(default_factory=list)
+    facts: list[str] = default(default_factory=list)
+    sheets: list[str] = default(default_factory=list)
+    sheet: str = ""
+
+    def ask(self, question: Question) -> None:
+        if all(asked.key != question.key for asked in self.questions):
+            self.questions.append(question)
+
+    def reject(self, bad: pd.Series, column: str, message: str | pd.Series) -> None:
+        """Take the rows marked `bad` out of the frame, each with a problem."""
+        rows = self.frame.loc[bad, "row"]
+        messages = [message] * len(rows) if isinstance(message, str) else message.loc[rows.index]
+        self.problems += [Problem(int(row), column, text) for row, text in zip(rows, messages, strict=True)]
+        self.frame = self.frame[~bad]
+
+    def rows(self, limit: int | None = None) -> list[dict[str, Any]]:
+        """The frame as JSON-ready dicts: dates in ISO form, and None where there is no value."""
+        frame = self.frame.iloc[:limit]
+        columns = [_plain(frame[name]) for name in frame]
+        return [dict(zip(frame.columns, values, strict=True)) for values in zip(*columns, strict=True)]
+
+
+def _plain(column: pd.Series) -> list[Any]:
+    present = column.notna()
+    if column.dtype.kind == "M":
+        column = column.astype(str).str.replace(" ", "T")
+    return list(column.astype(object).where(present, None))

@@ -1,0 +1,118 @@
+"""Excel and OpenDocument workbooks."""
+
+import datetime as dt
+import math
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+
+from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from .cells import Cell, Grid, tidy
+from .formats import SAVE_AS, ZIP
+from .limits import MAX_UNPACKED_BYTES, check_size
+from .outcome import Unreadable
+
+_DAMAGED = (
+    "The workbook is damaged or cut short, or is not a spreadsheet. Open it, save it again, and upload the new copy."
+)
+_LOCKED = "The workbook is protected by a password. Save a copy without one, and upload that."
+# Only cells with content count: formatting often runs to the edge of the sheet.
+_FAR_CELL = re.compile(rb' r="([A-Z]{2,})\d+"[^<>]*(?<!/)>')
+_LOW_CELL = re.compile(rb' r="[A-Z]+(\d{5,})"[^<>]*(?<!/)>')
+
+
+class Workbook:
+    def __init__(self, file: IO[bytes]) -> None:
+        with _explained():
+            if file.read(4) == ZIP:
+                _check_archive(file)
+            else:
+                _check_not_encrypted(file)
+            file.seek(0)
+            self._book = CalamineWorkbook.from_filelike(file)
+        sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        self.names = [sheet.name for sheet in sheets]
+        self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+
+    def grid(self, name: str, rows: int | None = None) -> Grid:
+        with _explained():
+            sheet = self._book.get_sheet_by_name(name)
+            if sheet.end:
+                check_size(sheet.end[0] + 1, sheet.end[1] + 1)
+            cells = sheet.to_python(skip_empty_area=False, nrows=rows)
+        # True equals 1, and would be merged with it.
+        return Grid.of(([str(cell) if cell is True or cell is False else cell for cell in row] for row in cells), _cell)
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except Unreadable:
+        raise
+    except PasswordError as error:
+        raise Unreadable(_LOCKED) from error
+    except (
+        CalamineError,
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        OSError,
+        ValueError,
+        RuntimeError,
+        OverflowError,
+    ) as error:
+        raise Unreadable(_DAMAGED) from error
+    except BaseException as error:
+        # The library reports some damage as a Rust panic, which is no Exception and cannot be imported.
+        if type(error).__name__ == "PanicException":
+            raise Unreadable(_DAMAGED) from error
+        raise
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, str):
+        return tidy(value)
+    if isinstance(value, dt.datetime | dt.date | dt.time):
+        return value.isoformat()
+    if isinstance(value, dt.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return float(value) if math.isfinite(value) else str(value)
+
+
+def _check_not_encrypted(file: IO[bytes]) -> None:
+    if "EncryptedPackage".encode("utf-16-le") in file.read():
+        raise Unreadable(_LOCKED)
+
+
+def _check_archive(file: IO[bytes]) -> None:
+    with zipfile.ZipFile(file) as archive:
+        members = archive.infolist()
+        if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
+            raise Unreadable("The workbook unpacks to more than the limit of 2 GB. Split it into smaller files.")
+        if any(member.flag_bits & 1 for member in members):
+            raise Unreadable(_LOCKED)
+        names = {member.filename.split("/")[0] for member in members}
+        if not names & {"xl", "content.xml"}:
+            what = "a Word document" if "word" in names else "a presentation" if "ppt" in names else "a zip archive"
+            raise Unreadable(f"This is {what}, not a spreadsheet. {SAVE_AS}")
+        for member in members:
+            if member.filename.endswith(".xml"):
+                with archive.open(member) as part:
+                    _check_extent(part)
+
+
+def _check_extent(part: IO[bytes]) -> None:
+    """A sheet is loaded as a full rectangle, so one far cell in a tiny file could take all the memory."""
+    rows, columns, tail = 1, 26, b""
+    while chunk := part.read(1 << 22):
+        text, tail = tail + chunk, chunk[-200:]
+        rows = max(rows, *map(int, _LOW_CELL.findall(text)), 1)
+        for letters in set(_FAR_CELL.findall(text)):
+            columns = max(columns, sum((code - 64) * 26**place for place, code in enumerate(reversed(letters[:8]))))
+        check_size(rows, columns)
