@@ -3,6 +3,11 @@ from pathlib import Path
 
 import pytest
 
+# Set before numpy loads: the tests already run side by side in processes.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+pytest_plugins = ["tests.support.clients", "tests.support.services", "tests.support.server", "tests.support.browser"]
+
 
 @pytest.fixture(scope="session")
 def reference_data():
