@@ -41,6 +41,7 @@ def workbook(**sheets):
         "CML,Date,Thickness,Unit\nS1,2016-09-14,30.6,mm\nS1,2021-04-20,2.92,cm\n",
         "Units: mm\nCML,2016-09-14,2021-04-20\nS1,30.6,29.2\nS2,N/A,-\n",
         "CML,Date 1,Thickness 1 (mm),Date 2,Thickness 2 (mm)\nS1,2016-09-14,30.6,2021-04-20,29.2\n",
+        HEAD + "S1,2016-09-14,３０.６\nS1,2021-04-20,29.2",
         HEAD + "S1,2016-09-14,30.6\n" + HEAD + "S1,2021-04-20,29.2\nAverage,,29.9\n",
         "CML,Nominal thickness (mm),Date,Measured thickness (mm)\nS1,32,2016-09-14,30.6\nS1,32,2021-04-20,29.2\n",
     ],
@@ -68,6 +69,7 @@ def test_as_above_stops_at_the_next_equipment():
     ("text", "key", "answer", "expected"),
     [
         (HEAD + "S1,03/04/2016,30", "date_order", "mdy", ("S1", "2016-03-04", 30)),
+        (HEAD + "S1,16-09-14,30", "date_order", "ymd", ("S1", "2016-09-14", 30)),
         ("CML,Date,Thickness\nS1,2016-09-14,2", "unit:thickness_mm", "in", ("S1", "2016-09-14", 50.8)),
         ("CML,Thickness (mm)\nS1,30", "value:date", "2016-09-14", ("S1", "2016-09-14", 30)),
         ("CML,Thickness 2016 (mm)\nS1,30", "date:2016", "2016-09-14", ("S1", "2016-09-14", 30)),
@@ -99,6 +101,19 @@ def test_a_bad_row_is_a_problem_with_its_number(row, message):
     [problem] = table.problems
     assert (values(table), problem.row) == (TWO, 3)
     assert message in problem.message
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("胴体上部", "cp932"), ("열교환기", "cp949"), ("Корпус", "cp1251"), ("Płaszcz", "cp1250")]
+)
+def test_a_doubtful_code_page_is_asked(name, encoding):
+    content = f"{HEAD}{name},2016-09-14,3".encode(encoding)
+    assert [question.key for question in survey(content).questions] == ["encoding"]
+    assert values(survey(content, encoding=encoding), ["cml"]) == [(name,)]
+
+
+def test_one_stray_byte_does_not_garble_unicode():
+    assert survey(f"{HEAD}Tête,2016-09-14,3\n".encode() + b"N\xeb,2016-09-14,3").questions[0].key == "encoding"
 
 
 def test_a_workbook_asks_between_sheets_that_hold_surveys():

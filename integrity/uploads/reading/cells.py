@@ -18,12 +18,14 @@ CHUNK_CELLS = 250_000
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad\x00\x1a")) | dict.fromkeys(
     map(ord, "\u00a0\u202f\u2009"), " "
 )
+_FULL_WIDTH = {code + 0xFEE0: code for code in b"0123456789.,+-/:"}
+_PLAINER = _INVISIBLE | _FULL_WIDTH
 _GUARDED = re.compile(r"""="(.*)"|'([=+\-@].*)""", re.DOTALL)
 
 
 def tidy(text: str) -> str:
     """Drop padding, invisible marks, and the guards that keep a spreadsheet from taking text for a formula."""
-    text = (text if text.isascii() and text.isprintable() else text.translate(_INVISIBLE)).strip()
+    text = (text if text.isascii() and text.isprintable() else text.translate(_PLAINER)).strip()
     if text.startswith(("=", "'")) and (guarded := _GUARDED.fullmatch(text)):
         return guarded[1] or guarded[2] or ""
     return text

@@ -97,19 +97,23 @@ def _decide_order(texts: Sequence[str], options: Sequence[dict[str, dt.date]], c
         return ""
     order = _ORDERS.get(context.answers.get("date_order", "").lower())
     fitting = [order for order in ("dmy", "mdy") if all(order in dates for _, dates in open_)]
-    if not order and fitting and all(dates[fitting[0]] == dates[fitting[-1]] for _, dates in open_):
+    # With dashes, `16-09-14` is as likely a shortened ISO date.
+    if fitting and all("-" in text and dates.get("ymd", dt.date.max) <= context.today for text, dates in open_):
+        fitting.append("ymd")
+    if not order and fitting and all(len({dates[each] for each in fitting}) == 1 for _, dates in open_):
         order = fitting[0]
     if order:
         context.note(_NAMES[order])
         return order
-    text, dates = max(open_, key=lambda item: len({item[1].get("dmy"), item[1].get("mdy")} - {None}))
+    text, dates = max(open_, key=lambda item: len({item[1].get(each) for each in fitting or _NAMES} - {None}))
     choices = tuple(
         (order, name.capitalize() + (f": {dates[order].day} {dates[order]:%B %Y}" if order in dates else ""))
         for order, name in _NAMES.items()
         if any(order in dates for _, dates in open_)
     )
+    parts = "the day, the month or the year" if "ymd" in dates else "the day or the month"
     why = "No date in the file settles it." if fitting else "The dates in the file do not agree."
-    context.ask(Question("date_order", f"Does the date {quoted(text)} give the day or the month first? {why}", choices))
+    context.ask(Question("date_order", f"In the date {quoted(text)}, is {parts} first? {why}", choices))
     return "dmy"
 
 

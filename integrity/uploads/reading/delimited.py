@@ -29,6 +29,7 @@ CODE_PAGES = {
     "cp932": "Japanese",
     "gb18030": "Chinese",
     "cp949": "Korean",
+    "utf-8": "Unicode, with some damaged characters",
 }
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -38,7 +39,8 @@ _MARKS = {
 }
 # Read as Western European, other code pages give runs of accents, or signs inside words.
 _NOT_WESTERN = re.compile(
-    rb"[\xc0-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[A-Za-z][\x80-\x91\x95-\x9f\xa1-\xaf\xb1-\xb3\xb9\xbc-\xbf][a-z]"
+    rb"[\x80-\x9f\xa1-\xff]{3}|[\xc2\xc3][\x80-\xbf]"
+    rb"|[\x81\x8d\x8f\x90\x9d]|[A-Za-z][\x80-\x91\x95-\x9f\xa1-\xaf\xb1-\xb3\xb9\xbc-\xbf][a-z]"
 )
 HEAD_ROWS = 120
 

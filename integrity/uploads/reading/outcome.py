@@ -76,6 +76,8 @@ class Table:
     facts: list[str] = default(default_factory=list)
     sheets: list[str] = default(default_factory=list)
     sheet: str = ""
+    # For a kind of upload that parses its own bytes: whatever it made of them.
+    parsed: Any = None
 
     def ask(self, question: Question) -> None:
         if all(asked.key != question.key for asked in self.questions):

@@ -101,7 +101,9 @@ def _bare_list(text: Delimited) -> Grid | None:
         return Grid.of([cell.rstrip(",;")] for cell in lines.columns[0].expand()) if len(lines.columns) == 1 else None
     if len(head) == 1:
         line = " ".join(head.row(0))
-        numbers = re.split(r"[\s;,]+" if "." in line else r"[,;]?\s+|;", line.strip(" ,;"))
+        numbers = re.split(
+            r"[\s;,]+" if "." in line or re.fullmatch(r"\d+(,\d+){2,}", line) else r"[,;]?\s+|;", line.strip(" ,;")
+        )
         if is_number(numbers[0]):
             return Grid.of([number] for number in numbers)
     return None

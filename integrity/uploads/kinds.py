@@ -1,0 +1,119 @@
+"""The kinds of upload. A job app subclasses `UploadKind` in its `importer.py`, which its `AppConfig.ready` imports.
+
+    @register
+    class LifeData(UploadKind):
+        name = "life-data"
+        label = "Life data"
+        description = "Failures and survivals of one kind of valve."
+        layout = LIVES
+        target = Target("equipment", Equipment)
+
+        def plan(self, upload, table):
+            return Plan([Change("lives", added=len(table.frame))])
+
+        def commit(self, upload, table):
+            Life.objects.bulk_create(Life(equipment=upload.target, upload=upload, **row) for row in table.rows())
+            return [upload.target]
+
+        def undo(self, upload):
+            Life.objects.filter(upload=upload).delete()
+
+The pages, the admin site, the API, the template and `manage.py preview` follow from that. The worker calls `read`
+and `plan` for a preview; for a commit it calls them again, then `commit` in one transaction, then `afterwards`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import IO, TYPE_CHECKING, ClassVar, NamedTuple
+
+from django.db import models
+
+from .reading import Layout, Table, read
+from .reading.outcome import Answers
+
+if TYPE_CHECKING:
+    from .models import Upload
+
+
+class Refused(ValueError):
+    """Raise it from any step to stop with a message for the person. Nothing is saved."""
+
+
+class Target(NamedTuple):
+    """What a file is attached to. `name` labels the form's field and is its key in the query string and the API."""
+
+    name: str
+    model: type[models.Model]
+    required: bool = True
+    help_text: str = ""
+
+
+class Change(NamedTuple):
+    """One line of a plan. `what` is a plural, such as "readings"; `skipped` counts those that are already stored."""
+
+    what: str
+    added: int = 0
+    changed: int = 0
+    skipped: int = 0
+
+
+@dataclass
+class Plan:
+    """What a commit would do. `notes` are sentences shown under the counts."""
+
+    changes: list[Change] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+class UploadKind(ABC):
+    """In each method, `upload.target` is the chosen object or None, and `upload.answers` has the answers by key."""
+
+    name: ClassVar[str]
+    label: ClassVar[str]
+    description: ClassVar[str] = ""
+    # None for a kind that overrides `read` and `template`.
+    layout: ClassVar[Layout | None] = None
+    target: ClassVar[Target | None] = None
+
+    def read(self, file: IO[bytes], answers: Answers) -> Table:
+        """Read the file, without the database. To parse it yourself, return `Table(frame=..., parsed=...)`.
+
+        `frame` is shown as the preview and needs a column `row`. Raise `Unreadable` if no answer would help.
+        """
+        assert self.layout
+        return read(file, self.layout, answers)
+
+    def template(self) -> tuple[str, bytes] | None:
+        """The name and content of a file to start from, if it is not to be made from `layout.example`."""
+        return None
+
+    @abstractmethod
+    def plan(self, upload: "Upload", table: Table) -> Plan:
+        """Compare the table with what is stored, and write nothing. The same file twice must add nothing.
+
+        May `table.ask(Question(...))` for what `upload.answers` lacks, and `table.reject(...)` rows. `commit` gets the
+        same table, so work may be left for it in `table.frame` or `table.parsed`.
+        """
+
+    @abstractmethod
+    def commit(self, upload: "Upload", table: Table) -> Iterable[models.Model]:
+        """Save the rows, and return the objects to link to, which have `get_absolute_url`.
+
+        Put what `undo` will need in the JSON dict `upload.receipt`. In a long loop, call `upload.saving(fraction)`.
+        """
+
+    @abstractmethod
+    def undo(self, upload: "Upload") -> None:
+        """Take back what `commit` did. It runs in one transaction."""
+
+    def afterwards(self, upload: "Upload") -> None:  # noqa: B027
+        """Runs after the transaction of a commit or an undo: the place to `refresh` analyses."""
+
+
+KINDS: dict[str, UploadKind] = {}
+
+
+def register(kind: type[UploadKind]) -> type[UploadKind]:
+    KINDS[kind.name] = kind()
+    return kind
