@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import threading
+import warnings
 
 from integrity.celery import app
 
@@ -34,6 +35,8 @@ def main() -> None:
     exit_with_supervisor()
     # `serve` has just run Django's checks, and they would import every page into the worker.
     os.environ["CELERY_SKIP_CHECKS"] = "1"
+    # `serve` gives this warning itself, in one line.
+    warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
     alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
     app.worker_main(
         ["--quiet", "worker", "--loglevel=WARNING", f"--hostname=serve-{os.getpid()}@%h", *alone, *pool_options()]

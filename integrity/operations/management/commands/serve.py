@@ -1,3 +1,4 @@
+import os
 import signal
 import socket
 import sys
@@ -31,6 +32,8 @@ class Command(BaseCommand):
         host = options["host"].strip("[]") or "127.0.0.1"
         with suppress(KeyboardInterrupt), web.listen(host, options["port"]) as listener:
             self.say(f"Remanent {VERSION}, with its files in {settings.REMANENT_HOME}")
+            if sys.platform != "win32" and os.geteuid() == 0:
+                self.say("It is running as root. An ordinary account is safer.")
             self.install()
             with Supervisor():
                 self.check()
