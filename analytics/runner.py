@@ -37,5 +37,8 @@ def _json_ready(value: Any, field: str, lost: list[str]) -> Any:
     if isinstance(value, dict):
         return {key: _json_ready(item, key, lost) for key, item in value.items()}
     if isinstance(value, list | tuple):
+        # Long curves are most of a result, and are checked faster whole.
+        if set(map(type, value)) == {float} and math.isfinite(sum(value)):
+            return list(value)
         return [_json_ready(item, field, lost) for item in value]
     return value.isoformat() if isinstance(value, dt.date) else value

@@ -10,6 +10,8 @@ from analytics.contract import years_between
 
 # The shortest that six calendar months can be.
 SIX_MONTHS = dt.timedelta(days=181)
+# A wall this many times its nominal is a wrong number, and a rate between the two would mislead.
+FAR_ABOVE_NOMINAL = 1.5
 
 
 class Wall(NamedTuple):
@@ -51,7 +53,7 @@ def corrosion_rates(
         return Rates(_rate(walls[0], last, sd_mm), _rate(previous, last, sd_mm), "reading")
     # Readings weeks apart say little, and must not hide the loss since new.
     choices = [Rates(_rate(walls[0], last, sd_mm), None, "reading")] if len(walls) > 1 else []
-    if nominal and nominal.date < last.date:
+    if nominal and nominal.date < last.date and last.thickness_mm <= FAR_ABOVE_NOMINAL * nominal.thickness_mm:
         wider_mm = hypot(ut_sd_mm, max(ut_sd_mm, nominal_sd_fraction * nominal.thickness_mm))
         choices.append(Rates(_rate(nominal, last, wider_mm), None, "nominal"))
     return max(choices, key=lambda rates: rates.governing_mm_y, default=None)

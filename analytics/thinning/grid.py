@@ -12,7 +12,7 @@ import numpy as np
 
 from analytics.contract import Floats
 from analytics.thinning import gev
-from analytics.thinning.likelihood import Likelihood, scatter
+from analytics.thinning.likelihood import Likelihood
 from analytics.thinning.mixture import Mixture, natural
 from analytics.thinning.priors import Prior, allowed
 
@@ -88,11 +88,11 @@ def _weigh(frame: Frame, count: int, likelihood: Likelihood, prior: Prior) -> tu
 def _first_frame(likelihood: Likelihood, prior: Prior) -> Frame:
     rates = likelihood.rates_mm_y
     noise = float(np.median(likelihood.sd_mm_y) / np.sqrt(rates.size))
-    middle = float(np.quantile(rates, 0.37))
-    location = min(max(middle, scatter(rates) / 4, noise, 1e-4), 0.8 * prior.highest_location_mm_y)
+    middle = float(np.sort(rates)[int(0.37 * rates.size)])
+    location = min(max(middle, likelihood.scatter_mm_y / 4, noise, 1e-4), 0.8 * prior.highest_location_mm_y)
     # Wide enough that the lowest rate is inside the support.
-    scale = max(scatter(rates), (location - rates.min()) / 4, location / 20)
-    shape = float(np.median(prior.predictive.thinned.nodes[:, 2]))
+    scale = max(likelihood.scatter_mm_y, (location - rates.min()) / 4, location / 20)
+    shape = float(prior.predictive.thinned.nodes[:, 2].mean())
     return Frame(np.array([np.log(location), np.log(scale), shape]), np.diag([0.3, 0.4, 0.15]) ** 2)
 
 
@@ -100,16 +100,16 @@ def _softened(log_weights: Floats) -> Floats:
     """Weights flattened until enough nodes count, so that one lucky node cannot collapse the grid."""
     wanted = min(FEWEST_EFFECTIVE_NODES, log_weights.size / 2)
     # Ranks bound the work, however steep the likelihood is.
-    gap = log_weights.max() - np.sort(log_weights)[-int(wanted)]
+    gap = log_weights.max() - np.partition(log_weights, -int(wanted))[-int(wanted)]
     power = min(1.0, 8 / max(gap, 1e-9))
     while effective_nodes(weights := normalised(power * log_weights)) < wanted and power > 1e-300:
         power *= 0.7
     return weights
 
 
-def locate(likelihood: Likelihood, prior: Prior) -> Frame:
+def locate(likelihood: Likelihood, prior: Prior, start: Frame | None = None) -> Frame:
     """The posterior's mean and covariance, by coarse passes that each re-centre on the last."""
-    frame = _first_frame(likelihood, prior)
+    frame = start or _first_frame(likelihood, prior)
     for done in range(MOST_PASSES):
         nodes, log_weights = _weigh(frame, COARSE_NODES if done < 6 else MEDIUM_NODES, likelihood, prior)
         if len(nodes) < 20:

@@ -38,12 +38,14 @@ def slice_edges(rates_mm_y: Floats, sd_mm_y: Floats, centre_mm_y: float) -> Floa
     # Where noise swamps the scatter, the whole GEV lies in a slice or two, so cut those finer.
     step = 2.0 ** np.floor(np.log2(typical / sd.min())) / 4
     core = (np.round(max(centre_mm_y, 0) / (finest * step)) + np.arange(-10, 11)) * step
-    return np.unique(np.append(windows, core)) * finest
+    # Rates that show no loss leave the GEV crowded against zero, at any small scale.
+    near_zero = step * np.array([-2, -1, -1 / 4, 0, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1, 1.5, 2, 3, 4, 5, 6, 7])
+    return np.unique(np.concatenate([windows.ravel(), core, near_zero])) * finest
 
 
 @dataclass(frozen=True)
 class _Block:
-    """Some of the distinct measurements. Exact ones have no slices."""
+    """Some of the distinct measurements, in rising order. Exact ones have no slices."""
 
     columns: np.ndarray
     rates_mm_y: Floats
@@ -55,14 +57,19 @@ class _Block:
         assert self.edges_mm_y is not None
         return np.maximum(np.diff(gev.cdf(self.edges_mm_y, *natural(nodes))), 0)
 
-    def log_terms(self, nodes: Floats) -> Iterator[tuple[slice, Floats]]:
+    def chunks(self, count: int) -> Iterator[slice]:
         size = max(CELLS_PER_CHUNK // max(self.columns.size, 0 if self.noise is None else len(self.noise)), 16)
-        for start in range(0, len(nodes), size):
-            rows = slice(start, start + size)
-            if self.noise is None:
-                yield rows, gev.logpdf(self.rates_mm_y, *natural(nodes[rows]))
-            else:
-                yield rows, np.log(self.masses(nodes[rows]) @ self.noise + SMALLEST_LIKELIHOOD)
+        return (slice(start, start + size) for start in range(0, count, size))
+
+    def log_each(self, nodes: Floats) -> Floats:
+        if self.noise is None:
+            return gev.logpdf(self.rates_mm_y, *natural(nodes))
+        return np.log(self.masses(nodes) @ self.noise + SMALLEST_LIKELIHOOD)
+
+    def log_total(self, nodes: Floats, counts: Floats) -> Floats:
+        if self.noise is None:
+            return gev.log_likelihood(self.rates_mm_y, counts, *(column.ravel() for column in natural(nodes)))
+        return self.log_each(nodes) @ counts
 
 
 def _noisy_block(columns: np.ndarray, rates_mm_y: Floats, sd_mm_y: Floats, centre_mm_y: float) -> _Block:
@@ -80,6 +87,7 @@ class Likelihood:
 
     def __init__(self, rates_mm_y: Floats, sd_mm_y: Floats) -> None:
         self.rates_mm_y, self.sd_mm_y = rates_mm_y, sd_mm_y
+        self.scatter_mm_y = scatter(rates_mm_y)
         rates = np.round(rates_mm_y, 10)
         _, value, repeats = np.unique(rates, return_inverse=True, return_counts=True)
         tied = repeats[value] >= max(2, DEGENERATE_TIES * rates.size)
@@ -90,7 +98,7 @@ class Likelihood:
         )
         rates, sd = distinct.real, distinct.imag
         centre = float(np.median(rates_mm_y))
-        local_scale = np.maximum(scatter(rates_mm_y), np.abs(rates - centre) / 2)
+        local_scale = np.maximum(self.scatter_mm_y, np.abs(rates - centre) / 2)
         exact = (sd <= np.maximum(NEGLIGIBLE_NOISE * local_scale, 1e-7)) & ~tied[first]
         self._blocks = [_Block(part, rates[part]) for part in _parts(exact)]
         self._blocks += [_noisy_block(part, rates[part], sd[part], centre) for part in _parts(~exact)]
@@ -100,16 +108,16 @@ class Likelihood:
         total = np.zeros(len(nodes))
         for block in self._blocks:
             counts = self._counts[block.columns].astype(float)
-            for rows, terms in block.log_terms(nodes):
-                total[rows] += terms @ counts
+            for rows in block.chunks(len(nodes)):
+                total[rows] += block.log_total(nodes[rows], counts)
         return total
 
     def log_each(self, nodes: Floats) -> Floats:
         """Log-likelihood of each rate (column) at each node (row)."""
         each = np.empty((len(nodes), self._counts.size))
         for block in self._blocks:
-            for rows, terms in block.log_terms(nodes):
-                each[rows, block.columns] = terms
+            for rows in block.chunks(len(nodes)):
+                each[rows, block.columns] = block.log_each(nodes[rows])
         return each[:, self._column]
 
     def true_rate_tables(self, posterior: Mixture) -> Floats:

@@ -35,16 +35,22 @@ class Mixture:
     """They sum to one."""
 
     def cdf(self, rates_mm_y: ArrayLike) -> Floats:
-        return self.weights @ gev.cdf(rates_mm_y, *natural(self.nodes))
+        return gev.cdf(np.reshape(rates_mm_y, (-1, 1)), *self._parameters) @ self.weights
 
-    def pdf(self, rates_mm_y: ArrayLike) -> Floats:
-        return self.weights @ gev.pdf(rates_mm_y, *natural(self.nodes))
+    def pdf_and_cdf(self, rates_mm_y: ArrayLike) -> tuple[Floats, Floats]:
+        density, below = gev.pdf_and_cdf(np.reshape(rates_mm_y, (-1, 1)), *self._parameters)
+        return density @ self.weights, below @ self.weights
+
+    @cached_property
+    def _parameters(self) -> tuple[Floats, ...]:
+        """a, b and ξ as rows: numpy is fastest along the long axis."""
+        return tuple(column.ravel() for column in natural(self.nodes))
 
     @cached_property
     def thinned(self) -> "Mixture":
         """Nearly the same mixture from a few hundred nodes, taken evenly along their own P80."""
-        count = 600
-        order = np.argsort(gev.quantile(0.8, *natural(self.nodes))[:, 0])
+        count = 400
+        order = np.argsort(gev.quantile(0.8, *self._parameters))
         picks = np.searchsorted(np.cumsum(self.weights[order]), (np.arange(count) + 0.5) / count)
         kept, repeats = np.unique(picks, return_counts=True)
         return Mixture(self.nodes[order[kept]], repeats / count)

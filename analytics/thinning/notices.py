@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from analytics.contract import Notice
-from analytics.thinning.code_rules import Rates
+from analytics.thinning.code_rules import FAR_ABOVE_NOMINAL, SIX_MONTHS, Rates
 from analytics.thinning.inputs import Component, ThinningInput
 from analytics.thinning.pooling import is_accelerating, stands_out
 from analytics.thinning.pressure import formula_for, formula_wall_mm
@@ -15,13 +15,16 @@ from analytics.thinning.wording import listed, mm, mm_y
 # In the order shown. Each takes the CMLs that it concerns.
 CML_MESSAGES = {
     "below-required-thickness": "The wall is at or below its required thickness at {}. Assess it now.",
-    "earlier-below-required": "An earlier reading was below the required wall at {}, though the latest is not. Confirm it.",
+    "earlier-below-required": "An earlier reading was below the required wall at {}, though the latest is not. "
+    "Confirm it.",
     "implausible-growth": "The wall seems to have grown at {}. Those readings are set aside: accept or correct them, "
     "or record a renewal.",
     "sudden-loss": "The wall fell suddenly at {}. Those readings are used; confirm them.",
     "fast-cml": "Thinning is far faster than elsewhere at {}. The forecast keeps the measured rate there.",
     "accelerating": "Thinning has sped up at {}. The forecast uses the short-term rate there.",
     "above-nominal": "The wall reads far above nominal at {}. Check the reading and the nominal wall.",
+    "far-thicker": "The wall reads several times thicker than elsewhere on the component at {}. "
+    "Check for a slipped decimal point or the wrong unit.",
     "duplicate-reading": "A spot was read more than once on one day at {}. The thinnest reading counts.",
     "no-reading": "No reading counts at {}, so the true due date may be earlier.",
     "unread-since-renewal": "Nothing was read since the renewal at {}, so the nominal wall stands in.",
@@ -41,10 +44,11 @@ def flags(cml: Cml, rates: Rates | None, predictive_p90_mm_y: float) -> list[str
         "earlier-below-required": not below and any(wall.thickness_mm < required for wall in cml.walls),
         "fast-cml": rates and stands_out(rates.long_term, 2 * max(predictive_p90_mm_y, 0)),
         "accelerating": is_accelerating(rates),
-        "above-nominal": last and cml.nominal_mm and last.thickness_mm > 1.5 * cml.nominal_mm,
+        "above-nominal": last and cml.nominal_mm and last.thickness_mm > FAR_ABOVE_NOMINAL * cml.nominal_mm,
+        "far-thicker": cml.far_thicker,
         "no-reading": not last,
         "unread-since-renewal": last and not cml.walls,
-        "short-span": rates and last and (last.date - rates.long_term.start.date).days < 181,
+        "short-span": rates and last and last.date - rates.long_term.start.date < SIX_MONTHS,
         "nominal-baseline": rates and rates.baseline == "nominal",
         "no-own-rate": cml.walls and not rates,
     } | {suspect.code: True for suspect in cml.suspects}

@@ -24,7 +24,9 @@ LOG_LIMIT = 25.0
 
 def allowed(nodes: Floats) -> np.ndarray:
     low, high = gev.SHAPE_LIMITS
-    return (np.abs(nodes[:, :2]) < LOG_LIMIT).all(axis=1) & (nodes[:, 2] > low) & (nodes[:, 2] < high)
+    return (
+        (np.maximum(np.abs(nodes[:, 0]), np.abs(nodes[:, 1])) < LOG_LIMIT) & (nodes[:, 2] > low) & (nodes[:, 2] < high)
+    )
 
 
 @dataclass(frozen=True, eq=False)

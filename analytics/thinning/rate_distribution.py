@@ -71,9 +71,10 @@ def _curves(rates: Floats, sd: Floats, prior: priors.Prior, posterior: Mixture) 
     )
     margin = 0.05 * (high - low)
     axis = np.union1d(np.linspace(low - margin, high + margin, 100), table[(table > low) & (table < high)])
-    density, cdf = posterior.thinned.pdf(axis), posterior.thinned.cdf(axis)
+    density, cdf = posterior.thinned.pdf_and_cdf(axis)
+    prior_density, prior_cdf = prior.predictive.thinned.pdf_and_cdf(axis)
     negligible = NEGLIGIBLE_NOISE * (read_table(table, 0.6) - read_table(table, 0.2))
-    noises = np.quantile(sd, np.linspace(0.1, 0.9, 5), method="nearest") if sd.size else np.zeros(1)
+    noises = np.sort(sd)[np.arange(1, 10, 2) * sd.size // 10] if sd.size else np.zeros(1)
     noises, repeats = np.unique(noises, return_counts=True)
     measured = [with_noise(table, axis, noise) if noise > negligible else (density, cdf) for noise in noises]
     measured_density, measured_cdf = np.average(measured, axis=0, weights=repeats)
@@ -81,8 +82,8 @@ def _curves(rates: Floats, sd: Floats, prior: priors.Prior, posterior: Mixture) 
         rate_mm_y=axis.tolist(),
         density=density.tolist(),
         cdf=cdf.clip(0, 1).tolist(),
-        prior_density=prior.predictive.thinned.pdf(axis).tolist(),
-        prior_cdf=prior.predictive.thinned.cdf(axis).clip(0, 1).tolist(),
+        prior_density=prior_density.tolist(),
+        prior_cdf=prior_cdf.clip(0, 1).tolist(),
         measured_density=measured_density.tolist(),
         measured_cdf=measured_cdf.clip(0, 1).tolist(),
     )
@@ -91,8 +92,10 @@ def _curves(rates: Floats, sd: Floats, prior: priors.Prior, posterior: Mixture) 
 def _marginal(posterior: Mixture, axis: int) -> Parameter:
     order = np.argsort(posterior.nodes[:, axis])
     values, weights = posterior.nodes[order, axis], posterior.weights[order]
-    low, p10, p50, p90, high = np.interp([0.002, 0.1, 0.5, 0.9, 0.99], np.cumsum(weights) - weights / 2, values)
-    masses, edges = np.histogram(values, 60, (low - 1e-9, high + 1e-9), weights=weights)
+    below = np.cumsum(weights) - weights / 2
+    low, p10, p50, p90, high = np.interp([0.002, 0.1, 0.5, 0.9, 0.99], below, values)
+    edges = np.linspace(low - 1e-9, high + 1e-9, 61)
+    masses = np.diff(np.interp(edges, values, below))
     middles, density = (edges[1:] + edges[:-1]) / 2, gaussian_filter1d(masses, 1.5, mode="nearest") / np.diff(edges)
     if axis < 2:
         p10, p50, p90, middles = np.exp(p10), np.exp(p50), np.exp(p90), np.exp(middles)
@@ -127,7 +130,9 @@ def _own_fit(likelihood: Likelihood, prior: priors.Prior, posterior: grid.Poster
     rates = likelihood.rates_mm_y
     if rates.size < ENOUGH_RATES or rates.max() <= 0 or _only_noise(rates, likelihood.sd_mm_y):
         return None
-    centre = (posterior.frame if prior.name == "vague" else grid.locate(likelihood, priors.named("vague"))).centre
+    centre = posterior.frame.centre
+    if prior.name != "vague":
+        centre = grid.locate(likelihood, priors.named("vague"), posterior.frame).centre
     location, scale = np.exp(centre[:2]).clip(1e-6, 1000)
     return Gev(location_mm_y=location, scale_mm_y=scale, shape=centre[2])
 
@@ -153,6 +158,10 @@ def _sample_warnings(rates: Floats, sd: Floats) -> list[Notice]:
         found["no-measured-loss"] = (
             "No rate shows any loss. The forecast still allows for some; check the gauge's calibration."
         )
+    if (rates[sd == 0] < 0).any():
+        found["no-gauge-error"] = (
+            "Some rates are negative, yet their gauge error is zero, so noise is taken for real scatter. Enter it."
+        )
     if rates.max() > 25:
         found["extreme-rate"] = f"A rate of {mm_y(rates.max())} is hardly credible. Check the units and the dates."
     return [Notice(code=code, message=message) for code, message in found.items()]
@@ -166,7 +175,8 @@ def _fit_warnings(result: RateDistributionResult, prior: priors.Prior, posterior
         if median > prior.highest_location_mm_y:
             advice = "This prior cannot follow such rates, so its forecast may be too low: choose another."
         found["prior-conflict"] = (
-            f"The median rate, {mm_y(median)}, is outside what the prior expects ({mm_y(low)} to {mm_y(high)}). {advice}"
+            f"The median rate, {mm_y(median)}, is outside what the prior expects ({mm_y(low)} to {mm_y(high)}). "
+            + advice
         )
     if posterior.edge_share(prior) > 0.1 or grid.effective_nodes(posterior.weights) < 200:
         found["grid-edge"] = (

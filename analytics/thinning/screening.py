@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from statistics import median_low
 from typing import Any
 
 from analytics.contract import years_between
@@ -13,6 +14,7 @@ from analytics.thinning.results import HistoryEntry, ReadingStatus, SuspectReadi
 from analytics.thinning.wording import mm
 
 Row = tuple[int, Reading]
+FAR_THICKER = 5
 
 
 @dataclass
@@ -27,6 +29,8 @@ class Cml:
     walls: list[Wall] = field(default_factory=list)
     """The used part of the history."""
     suspects: list[SuspectReading] = field(default_factory=list)
+    far_thicker: bool = False
+    """Than the other CMLs of its component."""
 
     @property
     def nominal(self) -> Wall | None:
@@ -68,7 +72,20 @@ def screen(data: ThinningInput) -> list[Cml]:
         )
         _read_history(cml, campaigns[part, name], data.ut_sd_mm)
         cmls.append(cml)
+    _mark_far_thicker(cmls)
     return cmls
+
+
+def _mark_far_thicker(cmls: list[Cml]) -> None:
+    """A slip in a CML's first reading has no earlier one to show it up, but its neighbours can."""
+    by_component = defaultdict(list)
+    for cml in cmls:
+        if cml.walls and not cml.nominal_mm:
+            by_component[cml.component.name].append(cml)
+    for neighbours in by_component.values():
+        usual_mm = median_low(cml.walls[-1].thickness_mm for cml in neighbours)
+        for cml in neighbours:
+            cml.far_thicker = cml.walls[-1].thickness_mm > FAR_THICKER * usual_mm
 
 
 def _keys(places: list[tuple[str, str]]) -> dict[tuple[str, str], str]:
@@ -127,8 +144,18 @@ def _judge(cml: Cml, rows: list[Row], points: dict[str | None, float], ut_sd_mm:
             )
             _suspect(cml, row, "duplicate-reading", message)
         kept[reading.point] = wall_mm
-    points.update(kept)
-    return "used" if kept else "set-aside"
+    hidden = _hides_thinnest(rows, kept, points, last)
+    points.update({} if hidden else kept)
+    return "used" if kept and not hidden else "set-aside"
+
+
+def _hides_thinnest(
+    rows: list[Row], kept: dict[str | None, float], points: dict[str | None, float], last: Wall | None
+) -> bool:
+    """Whether a thin point's reading was set aside, and those that remain would make the wall look better."""
+    if not kept or not last or (wall_mm := rows[0][1].thickness_mm) <= last.thickness_mm:
+        return False
+    return any(reading.point not in kept and points.get(reading.point, wall_mm) < wall_mm for _, reading in rows)
 
 
 def _vouched_for(rows: list[Row], wall_mm: float) -> bool:
