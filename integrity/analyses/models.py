@@ -1,0 +1,155 @@
+"""The record of an analysis: its whole input, its result, and who asked."""
+
+import dataclasses
+import hashlib
+import zlib
+from collections.abc import Callable
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+from django.db import models
+from django.urls import reverse
+from pydantic_core import from_json, to_json
+
+import analytics
+from analytics.contract import Progress
+from analytics.version import VERSION
+from integrity.accounts.access import ScopedQuerySet
+from integrity.analyses.job import Job
+from integrity.analyses.sources import CALCULATORS, SOURCES, Json, Source, title_of
+from integrity.assets.models import Equipment, Site
+
+
+class AnalysisQuerySet(ScopedQuerySet["Analysis"]):
+    def within(self, site_ids: list[int], user: Any) -> models.Q:
+        own = models.Q(subject_id=None, requested_by=user.pk)
+        return models.Q(equipment__site__in=site_ids) | models.Q(site__in=site_ids) | own
+
+    def of(self, kind: str, subject: models.Model) -> Self:
+        return self.filter(kind=kind, subject_id=subject.pk)
+
+    def current(self) -> Self:
+        """The latest finished analysis of each subject and kind."""
+        done = self.model.objects.filter(status=Job.Status.DONE)
+        later = done.filter(
+            kind=models.OuterRef("kind"), subject_id=models.OuterRef("subject_id"), pk__gt=models.OuterRef("pk")
+        )
+        return self.filter(~models.Exists(later), status=Job.Status.DONE, subject_id__isnull=False)
+
+
+class Analysis(Job):
+    """Once it is finished, only `stale` ever changes."""
+
+    kind = models.CharField(max_length=50)
+    # The id of the record that its `Source` analyses; null for a bare input.
+    subject_id = models.BigIntegerField(null=True, blank=True)
+    equipment = models.ForeignKey(Equipment, models.PROTECT, null=True, blank=True, related_name="analyses")
+    # Set only where the subject is not equipment.
+    site = models.ForeignKey(Site, models.PROTECT, null=True, blank=True, related_name="+")
+    stale = models.BooleanField(default=False, help_text="Its data has changed since.")
+    version = models.CharField(max_length=40, blank=True, help_text="The version of Remanent that computed it.")
+    # Of the input and the code together: equal digests give equal results.
+    digest = models.CharField(max_length=64, blank=True)
+    due_on = models.DateField(null=True, blank=True)
+    summary = models.JSONField(default=dict, blank=True)
+
+    objects: ClassVar[Any] = AnalysisQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-pk"]
+        verbose_name_plural = "analyses"
+        indexes = [models.Index(fields=["subject_id", "kind", "status"])]
+
+    def __str__(self) -> str:
+        return f"{self.title} {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("analyses:detail", args=[self.pk])
+
+    @property
+    def title(self) -> str:
+        return title_of(self.kind)
+
+    @property
+    def source(self) -> Source | None:
+        return SOURCES.get(self.kind) if self.subject_id else None
+
+    @cached_property
+    def subject(self) -> Any:
+        return self.source and self.source.model._default_manager.filter(pk=self.subject_id).first()
+
+    @property
+    def result_url(self) -> str:
+        """The page that draws this very result, if its kind has one."""
+        if self.source:
+            return f"{reverse(self.source.url_name, args=[self.subject_id])}?analysis={self.pk}"
+        return reverse(CALCULATORS[self.kind].url_name, args=[self.pk]) if self.kind in CALCULATORS else ""
+
+    @cached_property
+    def input(self) -> Any:
+        return self._parsed("input")
+
+    @cached_property
+    def result(self) -> Any:
+        return self._parsed("result")
+
+    def text_of(self, part: str) -> bytes | None:
+        """The input or the result as JSON text."""
+        packed = self.payloads.filter(part=part).values_list("packed", flat=True).first()
+        return None if packed is None else zlib.decompress(packed)
+
+    def keep(self, part: str, text: bytes) -> None:
+        self.payloads.update_or_create(part=part, defaults={"packed": zlib.compress(text, 3)})
+
+    def _parsed(self, part: str) -> Any:
+        text = self.text_of(part)
+        return None if text is None else from_json(text)
+
+    def work(self, progress: Progress) -> Callable[[], None]:
+        source = self.source
+        if source:
+            if lacks := source.lacks(self.subject) if self.subject else "What it was to analyse has been deleted.":
+                raise ValueError(lacks)
+            progress(0, "Gathering the data")
+            # Kept before computing, so that a failure can be reproduced too.
+            self.keep("input", to_json(source.build_input(self.subject)))
+        text = self.text_of("input") or b"null"
+        digest = hashlib.sha256(_code_digest() + text).hexdigest()
+        result = self._earlier_result(digest) or analytics.run(self.kind, from_json(text), progress)
+        summary = dataclasses.asdict(source.summarise(result)) if source else {}
+
+        def store() -> None:
+            if source and source.store:
+                source.store(self, result)
+            self.keep("result", to_json(result))
+            facts = {"version": VERSION, "digest": digest, "due_on": summary.pop("due_on", None), "summary": summary}
+            Analysis.objects.filter(pk=self.pk).update(**facts)
+
+        return store
+
+    def _earlier_result(self, digest: str) -> Json | None:
+        if not self.source or self.source.store:
+            return None
+        same = Analysis.objects.of(self.kind, self.subject).filter(digest=digest, status=self.Status.DONE).first()
+        return same and same.result
+
+
+class Payload(models.Model):
+    """An input or a result, as compressed JSON in a row of its own, so that lists of analyses stay light."""
+
+    analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="payloads")
+    part = models.CharField(max_length=10)
+    packed = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["analysis", "part"], name="one_payload_per_part")]
+
+    def __str__(self) -> str:
+        return f"{self.part} of analysis {self.analysis_id}"
+
+
+@cache
+def _code_digest() -> bytes:
+    files = sorted(path for path in Path(analytics.__file__).parent.rglob("*") if path.suffix in (".py", ".csv"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).digest()

@@ -1,0 +1,84 @@
+"""Asking for analyses."""
+
+from typing import Any
+
+from django.db import models, transaction
+from django.utils import timezone
+from pydantic_core import to_json
+
+import analytics
+from integrity.accounts.acting import current_user
+from integrity.analyses.models import Analysis
+from integrity.analyses.sources import SOURCES
+from integrity.assets.models import Equipment
+from integrity.assets.records import Record
+
+
+def submit(kind: str, data: Any) -> Analysis:
+    """Queue an analysis of a bare input. Bad input raises `analytics.InputError`, and nothing is saved."""
+    analytics.validate(kind, data)
+    text = to_json(data)
+    with transaction.atomic():
+        analysis = Analysis.objects.create(kind=kind, requested_by=current_user())
+        analysis.keep("input", text)
+        analysis.ring()
+    return analysis
+
+
+@transaction.atomic
+def analyse(kind: str, subject: Any) -> Analysis:
+    """Queue an analysis of a stored subject, unless one is waiting: its input is gathered only when it starts."""
+    # The lock keeps a worker from starting on the waiting row before the caller's changes can be seen.
+    waiting = Analysis.objects.of(kind, subject).filter(status=Analysis.Status.QUEUED).select_for_update().first()
+    if waiting:
+        return waiting
+    place = {"equipment": subject} if isinstance(subject, Equipment) else {"site_id": subject.site_id}
+    analysis = Analysis.objects.create(kind=kind, subject_id=subject.pk, requested_by=current_user(), **place)
+    analysis.ring()
+    return analysis
+
+
+@transaction.atomic
+def refresh(subject: models.Model, kind: str | None = None) -> None:
+    """The subject's data has changed: mark its analyses stale, and queue new ones. Call it after any bulk write."""
+    for source in SOURCES.values():
+        if isinstance(subject, source.model) and kind in (None, source.kind):
+            if not source.lacks(subject):
+                analyse(source.kind, subject)
+            # Second, so that it also catches a row that a worker claimed a moment ago.
+            outdated = Analysis.objects.of(source.kind, subject).filter(stale=False).exclude(status="queued")
+            outdated.update(stale=True, updated_at=timezone.now())
+
+
+class Feed(Record):
+    """A record that analyses rest on. Saving or deleting it refreshes those of its `subject`.
+
+    `subject_path` leads there, as in `"component__equipment"`; it is empty for a record that is itself a subject.
+    """
+
+    subject_path = "equipment"
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        with transaction.atomic():
+            before = type(self).objects.filter(pk=self.pk).first() if self.pk else None
+            super().save(*args, **kwargs)
+            for subject in {self.subject, before and before.subject} - {None}:
+                refresh(subject)
+
+    def delete(self, *args: Any, **kwargs: Any) -> Any:
+        with transaction.atomic():
+            subject = self.subject
+            deleted = super().delete(*args, **kwargs)
+            if subject and subject is not self:
+                refresh(subject)
+        return deleted
+
+    @property
+    def subject(self) -> Any:
+        found: Any = self
+        for step in filter(None, self.subject_path.split("__")):
+            found = found and getattr(found, step)
+        return found

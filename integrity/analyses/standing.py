@@ -1,0 +1,57 @@
+"""Which analysis a dashboard shows, and what it must say about it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import Http404, HttpRequest
+from django.urls import reverse
+
+from integrity.accounts.access import get_allowed, may
+from integrity.analyses.models import Analysis
+from integrity.analyses.sources import SOURCES
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Draw it with `{% include "analyses/standing.html" %}`, under the name `standing`."""
+
+    # The finished analysis to show: the one that `?analysis=` names, or else the latest.
+    shown: Analysis | None
+    # The latest in any state.
+    newest: Analysis | None
+    is_earlier: bool
+    lacks: str
+    latest_url: str
+    run_url: str
+
+    @property
+    def result(self) -> Any:
+        return self.shown and self.shown.result
+
+
+def standing_of(request: HttpRequest, kind: str, subject: Any) -> Standing:
+    analyses, source = Analysis.objects.of(kind, subject), SOURCES[kind]
+    # In this order, a job that finishes between the two queries is shown as pending, and the page reloads.
+    newest = analyses.first()
+    done = analyses.filter(status=Analysis.Status.DONE)
+    shown = latest = done.first()
+    wanted, lacks = request.GET.get("analysis", ""), source.lacks(subject)
+    if wanted:
+        shown = done.filter(pk=wanted).first() if wanted.isascii() and wanted.isdigit() and len(wanted) < 19 else None
+        if shown is None:
+            raise Http404
+    elif lacks:
+        shown = None
+    return Standing(
+        shown=shown,
+        newest=newest,
+        is_earlier=bool(wanted) and shown != latest,
+        lacks=lacks,
+        latest_url=reverse(source.url_name, args=[subject.pk]),
+        run_url=reverse("analyses:run", args=[kind, subject.pk]) if not lacks and may(request.user, subject) else "",
+    )
+
+
+def calculation(request: HttpRequest, kind: str, pk: int | None) -> Analysis | None:
+    """The analysis that a calculator's page shows. Draw its state with `analyses/job_state.html`."""
+    return get_allowed(request.user, Analysis, pk=pk, kind=kind) if pk else None

@@ -1,0 +1,144 @@
+import datetime as dt
+import re
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import F, OuterRef, Subquery
+from django.db.models.fields.json import KT
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import formats, timezone
+from django.utils.html import format_html
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from integrity.accounts.access import get_allowed
+from integrity.accounts.models import Role
+from integrity.analyses.job import Job
+from integrity.analyses.jobs import job_models
+from integrity.analyses.models import Analysis
+from integrity.analyses.queueing import analyse
+from integrity.analyses.sources import SOURCES
+from integrity.assets.models import Equipment
+from integrity.assets.tabs import render_tab
+from integrity.ui import units
+from integrity.ui.pages import render_page
+from integrity.ui.tables import Column, Table
+from integrity.ui.templatetags.ui import badge
+
+TONES = {"done": "good", "failed": "bad", "running": "info", "queued": "info"}
+
+
+def status_badge(job: Job) -> str:
+    if job.status == Job.Status.DONE and getattr(job, "stale", False):
+        return badge("Stale")
+    return badge(job.get_status_display(), TONES.get(job.status, ""))
+
+
+def due_cell(due_on: dt.date | None) -> str:
+    if due_on is None:
+        return units.NO_VALUE
+    days = (due_on - timezone.localdate()).days
+    mark = badge("Overdue", "bad") if days < 0 else badge("Soon", "warn") if days <= 90 else ""
+    return format_html('<span class="nowrap">{} {}</span>', formats.date_format(due_on), mark)
+
+
+def equipment_list(request: HttpRequest) -> HttpResponse:
+    current = Analysis.objects.current().filter(equipment=OuterRef("pk")).order_by(F("due_on").asc(nulls_last=True))
+    rows = Equipment.objects.allowed(request.user).select_related("site", "unit")
+    place = {
+        name: value for name in ("site", "unit") if re.fullmatch("[0-9]{1,18}", value := request.GET.get(name, ""))
+    }
+    rows = rows.filter(**place).annotate(
+        due_on=Subquery(current.values("due_on")[:1]),
+        headline=Subquery(current.annotate(text=KT("summary__headline")).values("text")[:1]),
+        stale=Subquery(current.values("stale")[:1]),
+    )
+
+    def finding(row: Any) -> str:
+        text = units.in_prose(row.headline or "Not analysed yet.")
+        return format_html("{} {}", badge("Stale", "warn") if row.stale else "", text)
+
+    columns = [
+        Column("tag", "Tag", link=Equipment.get_absolute_url),
+        Column("name", "Description"),
+        Column("category", "Class"),
+        Column("site__name", "Site"),
+        Column("unit__name", "Unit"),
+        Column("due_on", "Next due", html=lambda row: due_cell(row.due_on)),
+        Column("headline", "Finding", html=finding, sortable=False),
+    ]
+    search = ["tag", "name", "site__name", "unit__name", "category"]
+    table = Table(request, "equipment", columns, rows.order_by(F("due_on").asc(nulls_last=True), "tag", "pk"), search)
+    return render_page(request, "analyses/equipment_list.html", {"table": table, "any": rows.exists(), "place": place})
+
+
+def _table(request: HttpRequest, rows: Any) -> Table:
+    columns = [
+        Column("pk", "Analysis", value=str, link=Analysis.get_absolute_url),
+        Column("equipment__tag", "Equipment", link=lambda row: row.equipment.get_absolute_url()),
+        Column("status", "State", html=status_badge),
+        Column("due_on", "Due"),
+        Column("created_at", "Asked"),
+        Column("requested_by__username", "By"),
+    ]
+    rows = rows.select_related("equipment", "requested_by").defer("summary")
+    return Table(request, "analyses", columns, rows, ["kind", "equipment__tag", "status"], "Nothing is analysed yet.")
+
+
+def analysis_list(request: HttpRequest) -> HttpResponse:
+    return render_page(
+        request, "analyses/list.html", {"table": _table(request, Analysis.objects.allowed(request.user))}
+    )
+
+
+def equipment_analyses(request: HttpRequest, pk: int) -> HttpResponse:
+    equipment = get_allowed(request.user, Equipment, pk=pk)
+    return render_tab(request, equipment, "assets/table_tab.html", {"table": _table(request, equipment.analyses.all())})
+
+
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    analysis = get_allowed(request.user, Analysis, pk=pk)
+    parts = set(analysis.payloads.values_list("part", flat=True))
+    return render(request, "analyses/detail.html", {"job": analysis, "parts": parts, "state": status_badge(analysis)})
+
+
+def download(request: HttpRequest, pk: int, part: str) -> HttpResponse:
+    text = get_allowed(request.user, Analysis, pk=pk).text_of(part) if part in ("input", "result") else None
+    if text is None:
+        raise Http404
+    disposition = f'attachment; filename="analysis-{pk}-{part}.json"'
+    return HttpResponse(text, content_type="application/json", headers={"Content-Disposition": disposition})
+
+
+@require_POST
+def run(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
+    if kind not in SOURCES:
+        raise Http404
+    source = SOURCES[kind]
+    subject = get_allowed(request.user, source.model, Role.ENGINEER, pk=pk)
+    if lacks := source.lacks(subject):
+        messages.error(request, lacks)
+    else:
+        analyse(kind, subject)
+    return redirect(reverse(source.url_name, args=[pk]))
+
+
+def _job(request: HttpRequest, label: str, pk: int, role: Role) -> Job:
+    if label not in job_models():
+        raise Http404
+    return get_allowed(request.user, job_models()[label], role, pk=pk)
+
+
+def progress(request: HttpRequest, label: str, pk: int) -> HttpResponse:
+    job = _job(request, label, pk, Role.VIEWER)
+    return (
+        render(request, "analyses/progress_bar.html", {"job": job}) if job.is_pending else HttpResponseClientRefresh()
+    )
+
+
+@require_POST
+def cancel(request: HttpRequest, label: str, pk: int) -> HttpResponse:
+    _job(request, label, pk, Role.ENGINEER).cancel()
+    return HttpResponseClientRefresh()

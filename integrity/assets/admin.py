@@ -1,0 +1,61 @@
+from typing import Any
+
+from django.contrib import admin
+from django.db import transaction
+
+from integrity.accounts.access import require
+from integrity.accounts.models import Role
+from integrity.assets.models import Equipment, Site, Unit
+from integrity.ui import units
+
+
+class RecordAdmin(admin.ModelAdmin):
+    """The admin site for any `Record`. Staff need the model's permission, and a role at the record's site."""
+
+    role_to_change = Role.ENGINEER
+    show_full_result_count = False
+
+    def get_queryset(self, request: Any) -> Any:
+        records: Any = super().get_queryset(request)
+        return records.allowed(request.user, self.role_to_change)
+
+    def formfield_for_foreignkey(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
+        if hasattr(db_field.related_model.objects, "allowed"):
+            kwargs["queryset"] = db_field.related_model.objects.allowed(request.user)
+        return super().formfield_for_foreignkey(db_field, request, **kwargs)
+
+    def formfield_for_dbfield(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
+        field = super().formfield_for_dbfield(db_field, request, **kwargs)
+        if field and (quantity := units.of_field(db_field.name)):
+            field.label = f"{field.label} ({quantity.si.unit})"
+        return field
+
+    def save_model(self, request: Any, obj: Any, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        require(request.user, obj, self.role_to_change)
+
+    @transaction.atomic
+    def delete_queryset(self, request: Any, queryset: Any) -> None:
+        # One by one, so that each record marks its analyses stale.
+        for record in queryset:
+            record.delete()
+
+
+@admin.register(Site)
+class SiteAdmin(RecordAdmin):
+    search_fields = ["name"]
+    role_to_change = Role.ADMINISTRATOR
+
+
+@admin.register(Unit)
+class UnitAdmin(RecordAdmin):
+    list_display = ["name", "site"]
+    search_fields = ["name"]
+
+
+@admin.register(Equipment)
+class EquipmentAdmin(RecordAdmin):
+    list_display = ["tag", "name", "category", "site", "unit"]
+    list_filter = ["category"]
+    list_select_related = ["site", "unit__site"]
+    search_fields = ["tag", "name"]

@@ -1,0 +1,127 @@
+"""Sites, their units, and the equipment in them."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models.functions import Lower
+from django.urls import reverse
+
+from integrity.assets.records import Record, not_future
+
+
+class Site(Record):
+    site_path = "pk"
+
+    name = models.CharField(max_length=200)
+    invented = models.BooleanField(default=False, editable=False, help_text="Made up for the demo.")
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [
+            models.UniqueConstraint(
+                Lower("name"), name="site_name_unique", violation_error_message="A site already has this name."
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("assets:sites")
+
+
+class Unit(Record):
+    site_path = "site"
+
+    site = models.ForeignKey(Site, models.PROTECT, related_name="units")
+    name = models.CharField(max_length=200)
+
+    class Meta:
+        ordering = ["site__name", "name"]
+        constraints = [
+            models.UniqueConstraint(
+                "site",
+                Lower("name"),
+                name="unit_name_unique",
+                violation_error_message="This site already has a unit of this name.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.site} / {self.name}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("assets:sites")
+
+    def clean(self) -> None:
+        if self.pk and self.equipment.exclude(site_id=self.site_id).exists():
+            raise ValidationError({"site": "A unit that holds equipment cannot move to another site."})
+
+
+class Equipment(Record):
+    class Category(models.TextChoices):
+        VESSEL = "vessel", "Pressure vessel"
+        EXCHANGER = "exchanger", "Heat exchanger"
+        HYDROTREATER_EXCHANGER = "hydrotreater-exchanger", "Hydrotreater exchanger"
+        PIPING = "piping", "Piping circuit"
+        PIPELINE = "pipeline", "Pipeline"
+        RELIEF_DEVICE = "relief-device", "Relief device"
+        OTHER = "other", "Other"
+
+    class Consequence(models.TextChoices):
+        A = "A", "A: slight"
+        B = "B", "B: minor"
+        C = "C", "C: moderate"
+        D = "D", "D: major"
+        E = "E", "E: severe"
+
+    site_path = "site"
+
+    tag = models.CharField(max_length=200, db_index=True, help_text="As it is written in surveys, such as E-101.")
+    name = models.CharField("description", max_length=200, blank=True)
+    category = models.CharField("class", max_length=30, choices=Category, blank=True)
+    # An upload may name equipment before anyone has said where it is.
+    site = models.ForeignKey(Site, models.PROTECT, null=True, blank=True, related_name="equipment")
+    unit = models.ForeignKey(Unit, models.PROTECT, null=True, blank=True, related_name="equipment")
+    in_service_on = models.DateField("in service since", null=True, blank=True, validators=[not_future])
+    consequence = models.CharField("consequence of failure", max_length=1, choices=Consequence, blank=True)
+    notes = models.TextField(blank=True, max_length=10_000)
+    invented = models.BooleanField(default=False, editable=False, help_text="Made up for the demo.")
+
+    class Meta:
+        ordering = ["tag", "pk"]
+        verbose_name_plural = "equipment"
+        constraints = [
+            models.UniqueConstraint(
+                "site",
+                Lower("tag"),
+                name="tag_unique_in_site",
+                violation_error_message="This site already has equipment with this tag.",
+            ),
+            models.UniqueConstraint(
+                Lower("tag"),
+                condition=models.Q(site=None),
+                name="tag_unique_without_site",
+                violation_error_message="Equipment with this tag already exists.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.tag
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self._take_site_from_unit()
+        super().save(*args, **kwargs)
+
+    def get_absolute_url(self) -> str:
+        return reverse("assets:equipment", args=[self.pk])
+
+    def clean(self) -> None:
+        self._take_site_from_unit()
+        if self.unit and self.unit.site_id != self.site_id:
+            raise ValidationError({"unit": f"{self.unit.name} is at {self.unit.site}, not at {self.site}."})
+
+    def _take_site_from_unit(self) -> None:
+        if self.unit and not self.site_id:
+            self.site_id = self.unit.site_id

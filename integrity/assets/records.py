@@ -1,0 +1,51 @@
+"""The base of every stored record that belongs to a site."""
+
+import datetime as dt
+import math
+from collections.abc import Collection
+from typing import Any, ClassVar
+
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from integrity.accounts.access import ScopedQuerySet
+
+EARLIEST_YEAR = 1900
+
+
+def not_future(day: dt.date) -> None:
+    # It may already be tomorrow where the user is.
+    if day > dt.datetime.now(dt.timezone(dt.timedelta(hours=14))).date():
+        raise ValidationError(f"{day} is in the future.")
+    if day.year < EARLIEST_YEAR:
+        raise ValidationError(f"{day} is before {EARLIEST_YEAR}.")
+
+
+def positive(value: float) -> None:
+    if not value > 0:
+        raise ValidationError("This must be greater than zero.")
+
+
+def above_zero(field: str, name: str) -> models.CheckConstraint:
+    """The database's own guard on a field that has the `positive` validator."""
+    return models.CheckConstraint(condition=models.Q((f"{field}__gt", 0)), name=name)
+
+
+class Record(models.Model):
+    # The lookup that leads from this model to its site.
+    site_path: ClassVar[str]
+
+    updated_at = models.DateTimeField(auto_now=True)
+
+    objects: ClassVar[Any] = ScopedQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+
+    def clean_fields(self, exclude: Collection[str] | None = None) -> None:
+        super().clean_fields(exclude)
+        # NaN passes every comparison with a bound.
+        numbers = {field.name: getattr(self, field.attname) for field in self._meta.concrete_fields}
+        bad = [name for name, value in numbers.items() if isinstance(value, float) and not math.isfinite(value)]
+        if bad:
+            raise ValidationError(dict.fromkeys(bad, "This must be a finite number."))

@@ -1,0 +1,157 @@
+"""Settings, from the environment. With nothing set, everything lives in one folder; docs/operations.md lists the rest."""
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import environ
+
+from analytics.version import VERSION
+from integrity import home
+
+env = environ.Env()
+
+REMANENT_HOME = home.data_folder()
+SECRET_KEY = env.str("SECRET_KEY", "") or home.stored_secret_key(REMANENT_HOME)
+DEBUG = env.bool("REMANENT_DEBUG", False)
+ALLOWED_HOSTS = env.list("REMANENT_ALLOWED_HOSTS", default=["127.0.0.1", "localhost", "[::1]"])
+REDIS_URL = env.str("REDIS_URL", "")
+JOB_TIME_LIMIT_S = env.int("REMANENT_JOB_TIME_LIMIT_S", 900)
+CELERY_TASK_ALWAYS_EAGER = False
+
+_database: dict[str, Any] = (
+    env.db_url("DATABASE_URL")
+    if env.str("DATABASE_URL", "")
+    else {"ENGINE": "django.db.backends.sqlite3", "NAME": REMANENT_HOME / "remanent.sqlite3"}
+)
+if _database["ENGINE"].endswith("sqlite3"):
+    # With WAL alone, a reader that turns writer fails at once and does not wait its turn.
+    _database["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 90,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA cache_size=-65536",
+    }
+DATABASES = {"default": _database | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+JOB_APPS = ["integrity.thinning"]
+DEMO_LOADERS = [f"{app}.demo.load" for app in JOB_APPS]
+
+INSTALLED_APPS = [
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django_filters",
+    "django_htmx",
+    "rest_framework",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "integrity.ui",
+    "integrity.accounts",
+    "integrity.assets",
+    "integrity.analyses",
+    "integrity.uploads",
+    *JOB_APPS,
+    "integrity.operations",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "integrity.accounts.middleware.SignInRequiredMiddleware",
+    "integrity.accounts.middleware.reader_middleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+
+ROOT_URLCONF = "integrity.urls"
+WSGI_APPLICATION = "integrity.wsgi.application"
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [home.RESOURCES / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+            "builtins": ["integrity.ui.templatetags.ui", "django.templatetags.static"],
+        },
+    }
+]
+
+LOGIN_URL = "login"
+LOGIN_REDIRECT_URL = "home"
+LOGOUT_REDIRECT_URL = "login"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+
+TIME_ZONE = env.str("REMANENT_TIME_ZONE", "UTC")
+USE_I18N = False
+FORMAT_MODULE_PATH = "integrity.ui.formats"
+
+_plotly = find_spec("plotly")
+assert _plotly and _plotly.origin
+STATIC_URL = "static/"
+# Plotly's script comes from its wheel, since many plant networks have no internet.
+STATICFILES_DIRS = [home.RESOURCES / "static", ("plotly", Path(_plotly.origin).parent / "package_data")]
+WHITENOISE_USE_FINDERS = True
+WHITENOISE_AUTOREFRESH = DEBUG
+MEDIA_ROOT = REMANENT_HOME / "files"
+DATA_UPLOAD_MAX_MEMORY_SIZE = 50 * 2**20
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["integrity.accounts.authentication.BearerAuthentication"],
+    "DEFAULT_PERMISSION_CLASSES": ["integrity.accounts.authentication.TokenMayAct"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_FILTER_BACKENDS": [
+        "django_filters.rest_framework.DjangoFilterBackend",
+        "rest_framework.filters.SearchFilter",
+        "rest_framework.filters.OrderingFilter",
+    ],
+    "DEFAULT_PAGINATION_CLASS": "integrity.ui.rest.Pages",
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "integrity.ui.rest.explain_error",
+    "TEST_REQUEST_DEFAULT_FORMAT": "json",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Remanent",
+    "DESCRIPTION": "Remaining life and inspection planning. Values are in SI units, which end each field's name.",
+    "VERSION": VERSION,
+    "OAS_VERSION": "3.1.0",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_AUTHENTICATION": [
+        "integrity.accounts.authentication.BearerAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "/static/icon.svg",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None, "docExpansion": "none"},
+    "COMPONENT_SPLIT_REQUEST": True,
+    # Choices stay beside their field, so that two fields of one name never collide.
+    "POSTPROCESSING_HOOKS": ["integrity.analyses.schema.add_kinds"],
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["console"], "level": env.str("REMANENT_LOG_LEVEL", "WARNING")},
+    "loggers": {"django": {"handlers": []}, "django.request": {"level": "ERROR"}},
+}

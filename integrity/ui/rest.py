@@ -1,0 +1,42 @@
+"""What every API endpoint shares: paging, and errors in one shape."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError as ModelError
+from django.db import IntegrityError
+from django.db.models import ProtectedError, RestrictedError
+from rest_framework import exceptions, pagination, serializers, status, views
+from rest_framework.response import Response
+
+from analytics import InputError
+
+
+class Pages(pagination.PageNumberPagination):
+    page_size = 100
+    page_size_query_param = "page_size"
+    max_page_size = 1000
+
+
+class Conflict(exceptions.APIException):
+    status_code = status.HTTP_409_CONFLICT
+    default_code = "conflict"
+
+
+def still_in_use(error: ProtectedError | RestrictedError) -> str:
+    blockers = error.protected_objects if isinstance(error, ProtectedError) else error.restricted_objects
+    kinds = sorted({str(blocker._meta.verbose_name_plural) for blocker in blockers})
+    return f"It cannot be deleted while it has {' and '.join(kinds)}."
+
+
+def explain_error(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, InputError):
+        error = exceptions.ValidationError({f"input.{field}": [message] for field, message in error.problems[:100]})
+    elif isinstance(error, ModelError):
+        error = exceptions.ValidationError(serializers.as_serializer_error(error))
+    elif isinstance(error, ProtectedError | RestrictedError):
+        error = Conflict(still_in_use(error))
+    elif isinstance(error, IntegrityError):
+        error = Conflict("Someone changed the same records at the same moment. Nothing was saved; try again.")
+    elif isinstance(error, RecursionError):
+        error = exceptions.ParseError("The request is nested too deeply.")
+    return views.exception_handler(error, context)

@@ -1,0 +1,30 @@
+from importlib.util import find_spec
+
+from django.conf import settings
+from django.contrib import admin
+from django.contrib.auth.decorators import login_required
+from django.urls import include, path
+from django.views.generic import RedirectView
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from integrity.analyses.views import equipment_list
+from integrity.operations.views import healthz
+
+APPS = ["integrity.assets", "integrity.analyses", *settings.JOB_APPS]
+
+api = [
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", login_required(SpectacularSwaggerSplitView.as_view()), name="api_docs"),
+    *(path("", include(f"{app}.api")) for app in [*APPS, "integrity.uploads"] if find_spec(f"{app}.api")),
+]
+
+urlpatterns = [
+    path("", RedirectView.as_view(pattern_name="equipment_list"), name="home"),
+    path("equipment/", equipment_list, name="equipment_list"),
+    path("healthz", healthz, name="healthz"),
+    path("accounts/", include("integrity.accounts.urls")),
+    path("admin/", admin.site.urls),
+    path("api/v1/", include(api)),
+    *([path("uploads/", include("integrity.uploads.urls"))] if find_spec("integrity.uploads.urls") else []),
+    *(path("", include(f"{app}.urls")) for app in APPS if find_spec(f"{app}.urls")),
+]

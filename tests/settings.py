@@ -1,0 +1,14 @@
+import atexit
+import os
+import shutil
+import tempfile
+
+# Tests never touch a real installation's folder.
+os.environ["REMANENT_HOME"] = tempfile.mkdtemp(prefix="remanent-test-")
+atexit.register(shutil.rmtree, os.environ["REMANENT_HOME"], ignore_errors=True)
+
+from integrity.settings import *  # noqa: E402, F403
+
+CELERY_TASK_ALWAYS_EAGER = True
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True
