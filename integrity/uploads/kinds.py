@@ -12,14 +12,20 @@
             return Plan([Change("lives", added=len(table.frame))])
 
         def commit(self, upload, table):
-            Life.objects.bulk_create(Life(equipment=upload.target, upload=upload, **row) for row in table.rows())
+            rows = table.frame.rename(columns={"row": "line"})
+            bulk.insert(Life, rows, equipment_id=upload.target.pk, upload_id=upload.pk)
+            refresh(upload.target)
             return [upload.target]
 
         def undo(self, upload):
             Life.objects.filter(upload=upload).delete()
+            refresh(upload.target)
 
 The pages, the admin site, the API, the template and `manage.py preview` follow from that. The worker calls `read`
-and `plan` for a preview; for a commit it calls them again, then `commit` in one transaction, then `afterwards`.
+and `plan` for a preview; for a commit it calls `read` again, then `plan` and `commit` in one transaction.
+`commit` and `undo` should `refresh` what they touch. `uploads.bulk.insert` saves a large frame quickly. Look up any
+record that a file names in `upload.writable(Model)`, which holds only what the person may change.
+`uploads.matching` and `uploads.undoing` have more helpers; `thinning/importer.py` uses them all.
 """
 
 from abc import ABC, abstractmethod
@@ -93,22 +99,19 @@ class UploadKind(ABC):
         """Compare the table with what is stored, and write nothing. The same file twice must add nothing.
 
         May `table.ask(Question(...))` for what `upload.answers` lacks, and `table.reject(...)` rows. `commit` gets the
-        same table, so work may be left for it in `table.frame` or `table.parsed`.
+        same table, so work may be left for it in `table.parsed`, or in columns of `table.frame` that start with `_`.
         """
 
     @abstractmethod
     def commit(self, upload: "Upload", table: Table) -> Iterable[models.Model]:
         """Save the rows, and return the objects to link to, which have `get_absolute_url`.
 
-        Put what `undo` will need in the JSON dict `upload.receipt`. In a long loop, call `upload.saving(fraction)`.
+        Put what `undo` will need in the JSON dict `upload.receipt`.
         """
 
     @abstractmethod
     def undo(self, upload: "Upload") -> None:
         """Take back what `commit` did. It runs in one transaction."""
-
-    def afterwards(self, upload: "Upload") -> None:  # noqa: B027
-        """Runs after the transaction of a commit or an undo: the place to `refresh` analyses."""
 
 
 KINDS: dict[str, UploadKind] = {}

@@ -3,9 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from dataclasses import field as default
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
+
+if TYPE_CHECKING:
+    from .original import Original
 
 Answers = Mapping[str, str]
 
@@ -76,6 +79,7 @@ class Table:
     facts: list[str] = default(default_factory=list)
     sheets: list[str] = default(default_factory=list)
     sheet: str = ""
+    original: "Original | None" = None
     # For a kind of upload that parses its own bytes: whatever it made of them.
     parsed: Any = None
 

@@ -136,17 +136,19 @@ def _read_grid(grid: Grid, layout: Layout, answers: Answers, table: Table, today
     if layout.finish and not table.questions:
         layout.finish(table, answers)
     if layout.unique and not table.questions:
-        _reject_repeats(table, layout)
+        reject_repeats(table, layout)
     table.frame = table.frame.reset_index(drop=True)
 
 
-def _reject_repeats(table: Table, layout: Layout) -> None:
+def reject_repeats(table: Table, layout: Layout) -> None:
     frame, key = table.frame, list(layout.unique)
     repeated = frame.duplicated(key)
     if repeated.any():
         first = frame.groupby(key, dropna=False, sort=False)["row"].transform("first")[repeated]
         same = frame.duplicated(list(frame.columns.drop("row")))[repeated]
-        labels = [layout.by_name[name].label for name in key if frame[name].notna().any()]
+        labels = [
+            layout.by_name[name].label for name in key if frame[name].iloc[:1000].map(bool, na_action="ignore").any()
+        ]
         ending = same.map({True: ".", False: f": the same {', '.join(labels)}, but a different value."})
         table.reject(repeated, "", "A duplicate of row " + first.astype(str) + ending)
 

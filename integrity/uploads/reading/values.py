@@ -13,6 +13,7 @@ from .dates import Date
 from .layout import Context, Field, is_blank
 from .naming import Naming, Source
 from .numbers import decimal_marks
+from .original import Original
 from .outcome import Column, Problem, Question
 from .units import Unit
 
@@ -48,6 +49,7 @@ class Builder:
     def build(self) -> None:
         naming, table = self.naming, self.naming.table
         fields = {**naming.layout.by_name, **{name: source.field for name, source in naming.single.items()}}
+        self._original = table.original = Original(self.grid, [each.heading for each in table.columns], self.body.rows)
         self._groups = np.zeros(len(self.body.rows), bool)
         read = {name: self._field(field) for name, field in fields.items()}
         if table.questions:
@@ -120,6 +122,10 @@ class Builder:
                 f"The {field.label} is {quoted(text)}, from {'your answer' if row < 0 else f'row {row + 1}'}."
                 for row, text in list(statements.items())[:10]
             ]
+        if source:
+            self._original.filled[source.index] = cells
+        elif statements and len(rows):
+            self._original.added[field.label] = cells
         if field.fill_down:
             self._groups |= np.diff(cells.codes, prepend=-1) != 0
         return cells

@@ -33,7 +33,7 @@ def matches(words: str, synonym: str | re.Pattern[str]) -> bool:
 class Text(Kind):
     """A name or a remark, as written: `007` stays `007`."""
 
-    max_length: int = 100
+    max_length: int = 200
 
     def parse(self, cells: np.ndarray, context: Context) -> Parsed:
         texts = [" ".join(as_text(cell).split()) for cell in cells]

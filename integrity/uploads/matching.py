@@ -1,0 +1,126 @@
+"""For importers: matching the names in a file with stored records, and asking where they nearly match."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from integrity.accounts.access import has_role
+from integrity.accounts.models import Role
+from integrity.assets.models import Equipment, Site
+
+from .kinds import Refused
+from .reading import Question, Table
+from .reading.cells import quoted
+
+if TYPE_CHECKING:
+    from .models import Upload
+
+MOST_QUESTIONS = 30
+
+
+def decide(upload: "Upload", table: Table, key: str, text: str, choices: dict[str, str]) -> str:
+    """The answer if one has been given. If not, the question is asked and the result is empty."""
+    answer = upload.answers.get(key, "")
+    if answer in choices:
+        return str(answer)
+    if len(table.questions) < MOST_QUESTIONS:
+        table.ask(Question(key, text, tuple(choices.items())))
+    return ""
+
+
+def some(examples: Iterable[str], most: int = 5) -> str:
+    every = list(examples)
+    return "; ".join(every[:most]) + (f"; and {len(every) - most:,} more" if len(every) > most else "")
+
+
+def squeezed(name: str) -> str:
+    return "".join(name.casefold().split())
+
+
+def match_equipment(upload: "Upload", table: Table) -> list[Equipment]:
+    """The equipment of the column `equipment`, unsaved if it is new. Unless it has to ask, `_equipment` indexes it.
+
+    The layout's field must be named `equipment`, and the kind's target, if it has one, must be equipment.
+    """
+    chosen, tags = upload.target, table.frame["equipment"].fillna("")
+    named = [tag for tag in tags.unique() if tag]
+    if chosen and len(named) == 1 and named[0].casefold() != chosen.tag.casefold():
+        text = f"You chose {chosen}, but the file names {quoted(named[0])}. Which equipment is it of?"
+        if decide(upload, table, "equipment", text, {"chosen": chosen.tag, "file": named[0]}) == "chosen":
+            tags = tags.replace(named[0], "")
+    if not chosen and (tags == "").any():
+        table.ask(Question("value:equipment", "The file does not name the equipment of every row. What is its tag?"))
+    if table.questions:
+        return []
+    known: dict[str, list[Equipment]] = defaultdict(list)
+    for stored in upload.writable(Equipment).select_related("site").defer("notes"):
+        known[_bare(stored.tag)].append(stored)
+    items: list[Equipment] = []
+    positions: dict[int | str, int] = {}
+    by_tag = {}
+    for tag in tags.unique():
+        is_chosen = chosen and tag.casefold() in ("", chosen.tag.casefold())
+        item = chosen if is_chosen else _find(upload, table, tag, known[_bare(tag)])
+        by_tag[tag] = positions.setdefault(item.pk or item.tag, len(items))
+        if by_tag[tag] == len(items):
+            items.append(item)
+    _place(upload, table, [item for item in items if not item.pk])
+    table.frame["_equipment"] = tags.map(by_tag).astype(int)
+    table.frame["equipment"] = tags.map({tag: items[position].tag for tag, position in by_tag.items()})
+    return items
+
+
+def _bare(tag: str) -> str:
+    return re.sub(r"[\s._–-]", "", tag.casefold())
+
+
+def _find(upload: "Upload", table: Table, tag: str, near: list[Equipment]) -> Equipment:
+    exact = [item for item in near if item.tag.casefold() == tag.casefold()]
+    if len(exact) == 1:
+        return exact[0]
+    options = {str(item.pk or f"tag:{item.tag}"): item for item in exact or near}
+    if options:
+        choices = {key: f"{item} at {item.site}" if item.site else str(item) for key, item in options.items()}
+        choices |= {} if exact else {"new": f"New equipment, {tag}"}
+        answer = decide(upload, table, f"equipment:{tag}", f"Which equipment is {quoted(tag)}?", choices)
+        if answer in options:
+            return options[answer]
+    near.append(Equipment(tag=tag))
+    return near[-1]
+
+
+def _place(upload: "Upload", table: Table, new: list[Equipment]) -> None:
+    """Someone whose role holds at some sites alone could not see equipment that had no site."""
+    user = upload.requested_by
+    if not new or table.questions or not user or has_role(user, Role.ENGINEER, None):
+        return
+    sites = {str(site.pk): site.name for site in upload.writable(Site)}
+    if not sites:
+        raise Refused("Adding equipment needs the role of engineer.")
+    text = f"At which site is the new equipment ({some(item.tag for item in new)})?"
+    site = next(iter(sites)) if len(sites) == 1 else decide(upload, table, "site", text, sites)
+    for item in new:
+        item.site_id = int(site) if site else None
+
+
+def respell(upload: "Upload", table: Table, key: list[str], stored: pd.DataFrame, label: str) -> None:
+    """Ask about names that differ only in case or spacing from a stored one, or from an earlier one in the file.
+
+    The last column of `key` holds the names, which are unique within the others.
+    """
+    *scope, column = key
+    names = pd.concat([stored[key], table.frame[key].drop_duplicates()]).drop_duplicates()
+    groups = [*(names[name].to_numpy() for name in scope), names[column].map(squeezed).to_numpy()]
+    names["_first"] = names[column].groupby(groups).transform("first").to_numpy()
+    odd = names.iloc[len(stored) :]
+    odd = odd[odd[column] != odd["_first"]]
+    if odd.empty:
+        return
+    pairs = some(dict.fromkeys(f"{quoted(new)} and {quoted(old)}" for new, old in odd[[column, "_first"]].to_numpy()))
+    text = f"Some {label} names differ only in case or spacing: {pairs}. Is each pair one {label}?"
+    if decide(upload, table, f"same:{column}", text, {"yes": "Yes, the same", "no": "No, different ones"}) == "yes":
+        first = table.frame[key].merge(odd, how="left", on=key)["_first"].set_axis(table.frame.index)
+        table.frame[column] = first.fillna(table.frame[column])

@@ -1,0 +1,113 @@
+"""The one path of an upload, which the pages, the admin site and the API all take. A wrong step raises `Refused`."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from django.core.files import File
+from django.db import transaction
+
+from integrity.accounts.access import has_role, require, require_role_anywhere
+from integrity.accounts.models import Role
+
+from .kinds import Refused
+from .models import SavedMapping, Upload
+
+State = Upload.State
+OPEN = (State.ASKING, State.READY, State.FAILED, State.CANCELLED)
+# Answers that hold for every file of a vendor, unlike a date, a tag or a decision about stored data.
+LASTING = ("column", "field", "unit", "date_order", "decimal", "fractions", "word", "groups", "encoding", "sheet")
+
+
+def start(
+    user: Any,
+    kind: str,
+    file: File,
+    target: Any = None,
+    answers: Mapping[str, str] | None = None,
+    mapping: SavedMapping | None = None,
+) -> Upload:
+    """Keep the file and queue its preview. `user` is None for the product's own files."""
+    if user:
+        require_role_anywhere(user, Role.ENGINEER)
+    digest = hashlib.sha256()
+    for chunk in file.chunks():
+        digest.update(chunk)
+    upload = Upload(
+        kind=kind,
+        name="".join(filter(str.isprintable, file.name or ""))[-255:] or "file",
+        size_bytes=file.size,
+        sha256=digest.hexdigest(),
+        uploaded_by=user,
+        requested_by=user,
+        target_id=target and target.pk,
+        site_id=getattr(target, "site_id", None),
+        answers=dict(answers or {}),
+        mapping=mapping,
+    )
+    upload.file.save("file", file, save=False)
+    try:
+        upload.save()
+    except BaseException:
+        upload.file.delete(save=False)
+        raise
+    upload.ring()
+    return upload
+
+
+@contextmanager
+def _from(states: tuple[Upload.State, ...], user: Any, upload: Upload, action: str) -> Iterator[None]:
+    if user:
+        require_role_anywhere(user, Role.ENGINEER)
+        require(user, upload)
+    with transaction.atomic():
+        upload.refresh_from_db(from_queryset=Upload.objects.select_for_update())
+        if upload.state not in states:
+            raise Refused(f"It cannot be {action} now. Its state is: {upload.state.label.lower()}.")
+        yield
+
+
+def answer(user: Any, upload: Upload, answers: Mapping[str, str], afresh: bool = False) -> None:
+    """Read it again with more answers. An empty answer takes back an earlier one, and `afresh` takes back all."""
+    with _from(OPEN, user, upload, "read again"):
+        merged = {} if afresh else upload.answers
+        merged = {key: value for key, value in {**merged, **answers}.items() if value}
+        mapping = None if afresh else upload.mapping
+        upload.requeue(step=Upload.Step.PREVIEW, requested_by=user, answers=merged, mapping=mapping)
+
+
+def commit(user: Any, upload: Upload, leave_out_problems: bool = False) -> None:
+    with _from((State.READY,), user, upload, "committed"):
+        if not upload.preview["row_count"]:
+            raise Refused("The file has no row that can be committed.")
+        if upload.preview["problem_count"] and not leave_out_problems:
+            raise Refused("Some rows have problems. Correct the file, or choose to leave those rows out.")
+        upload.requeue(step=Upload.Step.COMMIT, requested_by=user)
+
+
+def undo(user: Any, upload: Upload) -> None:
+    with _from((State.COMMITTED,), user, upload, "undone"):
+        upload.requeue(step=Upload.Step.UNDO, requested_by=user)
+
+
+def discard(user: Any, upload: Upload) -> None:
+    """Delete an upload that was never committed, and its file."""
+    with _from(OPEN, user, upload, "discarded"):
+        Upload.objects.get(pk=upload.pk).delete()
+
+
+def save_mapping(user: Any, upload: Upload, name: str) -> SavedMapping:
+    with _from((State.READY, State.COMMITTED), user, upload, "saved as a mapping"):
+        answers = {key: value for key, value in upload.answers.items() if key.partition(":")[0] in LASTING}
+        for column in upload.preview["columns"]:
+            if unit := answers.get(f"unit:{column['heading']}"):
+                answers[f"unit:{column['field']}"] = unit
+        if not answers:
+            raise Refused("There is nothing to save: this file needs no correction.")
+        mapping, _ = SavedMapping.objects.get_or_create(kind=upload.kind, name=name, defaults={"owner": user})
+        if mapping.owner != user and not has_role(user, Role.ADMINISTRATOR, None):
+            raise Refused(f"Someone else has saved a mapping named {name}. Choose another name.")
+        mapping.answers = answers
+        mapping.save()
+    return mapping

@@ -1,0 +1,39 @@
+"""For importers: deleting what an upload created, unless someone has since put it to use."""
+
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from django.db import models, transaction
+
+from integrity.analyses.models import Analysis
+from integrity.assets.models import Equipment
+
+from .bulk import batches
+
+if TYPE_CHECKING:
+    from .models import Upload
+
+
+def unused(upload: "Upload", model: Any, ids: Sequence[int], despite: Collection[type[models.Model]] = ()) -> Any:
+    """Those of `ids` that nobody has edited since the commit, and to which no record refers."""
+    records = model.objects.filter(pk__in=ids, updated_at__lte=upload.committed_at)
+    for relation in model._meta.related_objects:
+        if relation.related_model not in despite:
+            users = relation.related_model._base_manager.filter(**{relation.field.name: models.OuterRef("pk")})
+            records = records.filter(~models.Exists(users))
+    return records
+
+
+def delete_unused(upload: "Upload", model: Any, ids: Sequence[int]) -> None:
+    for batch in batches(ids):
+        unused(upload, model, batch).delete()
+
+
+def delete_unused_equipment(upload: "Upload", ids: Sequence[int]) -> None:
+    """Its analyses go too, as they rest on nothing now. If one of them is protected, the equipment stays."""
+    for batch in batches(ids):
+        for item in unused(upload, Equipment, batch, despite=[Analysis]):
+            with suppress(models.ProtectedError, models.RestrictedError), transaction.atomic():
+                item.analyses.all().delete()
+                item.delete()

@@ -1,0 +1,110 @@
+"""What the worker does at each step. Each returns the function that runs in the job's closing transaction."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from django.db import connection
+from django.db.models import ProtectedError, RestrictedError
+from django.utils import timezone
+
+from analytics.contract import Progress
+
+from . import previews
+from .kinds import Plan, Refused
+from .reading import Table
+
+if TYPE_CHECKING:
+    from .models import Upload
+
+Store = Callable[[], None]
+MOST_LINKS = 50
+_LOCK_KEY = 0x52454D41
+
+
+def preview(upload: "Upload", progress: Progress) -> Store:
+    table = _read(upload, progress)
+    progress(0.7, "Comparing it with what is stored")
+    outcome = previews.describe(upload, table, _plan(upload, table))
+    return lambda: _save(upload, **outcome)
+
+
+def commit(upload: "Upload", progress: Progress) -> Store:
+    table = _read(upload, progress)
+    progress(0.4, f"Saving {len(table.frame):,} rows")
+
+    def store() -> None:
+        _one_at_a_time()
+        # Planned again under the lock, as other data may have come in since the preview.
+        outcome = previews.describe(upload, table, _plan(upload, table))
+        if previews.needs_another_look(upload.preview, outcome["preview"]):
+            outcome["preview"]["outdated"] = True
+            _save(upload, step="preview", **outcome)
+            return
+        linked = list(upload.importer.commit(upload, table))
+        sites = {getattr(record, "site_id", upload.site_id) for record in linked} or {upload.site_id}
+        _save(
+            upload,
+            links=[_link(record) for record in linked[:MOST_LINKS]],
+            site_id=sites.pop() if len(sites) == 1 else None,
+            receipt=upload.receipt,
+            committed_at=timezone.now(),
+            **outcome,
+        )
+
+    return store
+
+
+def undo(upload: "Upload", progress: Progress) -> Store:
+    def store() -> None:
+        _one_at_a_time()
+        try:
+            upload.importer.undo(upload)
+        except (ProtectedError, RestrictedError) as error:
+            kinds = sorted({str(blocker._meta.verbose_name_plural) for blocker in error.args[1]})
+            raise Refused(f"There are {' and '.join(kinds)} that rest on its data.") from error
+        _save(upload, links=[], undone_at=timezone.now())
+
+    return store
+
+
+def _read(upload: "Upload", progress: Progress) -> Table:
+    """A saved mapping only names columns and answers what is asked: it never overrules what a file states."""
+    saved = upload.mapping.answers if upload.mapping else {}
+    upload.answers = {key: value for key, value in saved.items() if key.startswith("column:")} | upload.answers
+    while True:
+        progress(0.1, "Reading the file")
+        try:
+            with upload.file.storage.open(str(upload.file.name)) as stored:
+                table = upload.importer.read(stored.file, upload.answers)
+        except FileNotFoundError as error:
+            raise Refused("The stored file is missing from the server. Upload it again.") from error
+        known = [
+            question
+            for question in table.questions
+            if question.key not in upload.answers and saved.get(question.key) in dict(question.choices)
+        ]
+        if not known:
+            return table
+        upload.answers |= {question.key: saved[question.key] for question in known}
+        upload.preview["answered"] = [*upload.preview.get("answered", []), *map(previews.question_json, known)]
+
+
+def _plan(upload: "Upload", table: Table) -> Plan:
+
+    plan = Plan() if table.questions else upload.importer.plan(upload, table)
+    return Plan() if table.questions else plan
+
+
+def _one_at_a_time() -> None:
+    """Two files may name the same new record. SQLite's transactions already take turns."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK_KEY])
+
+
+def _link(record: Any) -> dict[str, Any]:
+    return {"model": record._meta.label_lower, "id": record.pk, "name": str(record), "url": record.get_absolute_url()}
+
+
+def _save(upload: "Upload", **changes: Any) -> None:
+    type(upload).objects.filter(pk=upload.pk).update(answers=upload.answers, **changes)
