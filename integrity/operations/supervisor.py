@@ -87,14 +87,13 @@ class Supervisor:
                 dead.stop()
 
     def keep_house(self) -> None:
+        chores = [jobs.sweep] if settings.REDIS_URL else [jobs.sweep, broker.prune]
         while not self.stopping.is_set():
-            try:
-                jobs.sweep()
-                if not settings.REDIS_URL:
-                    broker.prune()
-            except Exception:
-                # A database that is away for a moment must not end recovery for good.
-                logger.exception("The sweep for lost jobs failed. It runs again in %s s.", SWEEP_EVERY_S)
-            finally:
-                connections.close_all()
+            for chore in chores:
+                try:
+                    chore()
+                except Exception:
+                    # A database that is away for a moment must not end recovery for good.
+                    logger.exception("The %s failed. It runs again in %s s.", chore.__name__, SWEEP_EVERY_S)
+            connections.close_all()
             self.stopping.wait(SWEEP_EVERY_S)

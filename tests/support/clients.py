@@ -4,11 +4,15 @@ import pytest
 from django.test import Client
 from rest_framework.test import APIClient
 
+from integrity.accounts.models import Membership, Role, Token
+
 
 @pytest.fixture
 def user(django_user_model):
-    """An ordinary user, with no access to the admin site."""
-    return django_user_model.objects.create_user("engineer")
+    """An engineer at every site, with no access to the admin site."""
+    engineer = django_user_model.objects.create_user("engineer")
+    Membership.objects.create(user=engineer, role=Role.ENGINEER)
+    return engineer
 
 
 @pytest.fixture
@@ -22,8 +26,6 @@ def signed_in(user):
 @pytest.fixture
 def api(user):
     """An API client that sends a token of `user`."""
-    from integrity.accounts.models import Token
-
     client = APIClient()
     client.credentials(HTTP_AUTHORIZATION=f"Bearer {Token.issue(user)}")
     return client
