@@ -1,4 +1,4 @@
-"""Settings, from the environment. With nothing set, everything lives in one folder; docs/operations.md lists the rest."""
+"""Settings, from the environment. With nothing set, all lives in one folder. docs/operations.md lists them."""
 
 from importlib.util import find_spec
 from pathlib import Path

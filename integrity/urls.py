@@ -1,5 +1,3 @@
-from importlib.util import find_spec
-
 from django.conf import settings
 from django.contrib import admin
 from django.contrib.auth.decorators import login_required
@@ -15,7 +13,7 @@ APPS = ["integrity.assets", "integrity.analyses", *settings.JOB_APPS]
 api = [
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", login_required(SpectacularSwaggerSplitView.as_view()), name="api_docs"),
-    *(path("", include(f"{app}.api")) for app in [*APPS, "integrity.uploads"] if find_spec(f"{app}.api")),
+    *(path("", include(f"{app}.api")) for app in [*APPS, "integrity.uploads"]),
 ]
 
 urlpatterns = [
@@ -25,6 +23,6 @@ urlpatterns = [
     path("accounts/", include("integrity.accounts.urls")),
     path("admin/", admin.site.urls),
     path("api/v1/", include(api)),
-    *([path("uploads/", include("integrity.uploads.urls"))] if find_spec("integrity.uploads.urls") else []),
-    *(path("", include(f"{app}.urls")) for app in APPS if find_spec(f"{app}.urls")),
+    path("uploads/", include("integrity.uploads.urls")),
+    *(path("", include(f"{app}.urls")) for app in APPS),
 ]

@@ -6,7 +6,7 @@ from typing import Any
 from django.http import Http404, HttpRequest
 from django.urls import reverse
 
-from integrity.accounts.access import get_allowed, may
+from integrity.accounts.access import may
 from integrity.analyses.models import Analysis
 from integrity.analyses.sources import SOURCES
 
@@ -50,8 +50,3 @@ def standing_of(request: HttpRequest, kind: str, subject: Any) -> Standing:
         latest_url=reverse(source.url_name, args=[subject.pk]),
         run_url=reverse("analyses:run", args=[kind, subject.pk]) if not lacks and may(request.user, subject) else "",
     )
-
-
-def calculation(request: HttpRequest, kind: str, pk: int | None) -> Analysis | None:
-    """The analysis that a calculator's page shows. Draw its state with `analyses/job_state.html`."""
-    return get_allowed(request.user, Analysis, pk=pk, kind=kind) if pk else None

@@ -3,6 +3,8 @@
 import copy
 from typing import Any
 
+from django import forms
+from django.core.validators import MaxValueValidator
 from django.db import transaction
 from django_filters import rest_framework as filters
 from rest_framework import serializers, viewsets
@@ -41,6 +43,16 @@ class RecordSerializer(serializers.ModelSerializer):
         return attrs
 
 
+class IdFilter(filters.NumberFilter):
+    field_class = forms.IntegerField
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, min_value=0, **kwargs)
+
+    def get_max_validator(self) -> Any:
+        return MaxValueValidator(2**63 - 1)
+
+
 class RecordFilters(filters.FilterSet):
     changed_since = filters.IsoDateTimeFilter("updated_at", "gte")
 
@@ -48,7 +60,7 @@ class RecordFilters(filters.FilterSet):
     def filter_for_lookup(cls, field: Any, lookup_type: str) -> Any:
         # A list of choices would tell the caller which ids exist at other sites.
         if field.is_relation and lookup_type == "exact":
-            return filters.NumberFilter, {}
+            return IdFilter, {}
         return super().filter_for_lookup(field, lookup_type)
 
 

@@ -89,7 +89,7 @@ def date_axis(title: str = "Date") -> Axis:
 
 @dataclass
 class Chart:
-    """`name` is unique in its page. Extra keywords of a drawing method go to Plotly as they are: pass text through `plain`."""
+    """`name` is unique in its page. Extra keywords go to Plotly as they are: pass their text through `plain`."""
 
     name: str
     title: str

@@ -1,0 +1,108 @@
+"""Wall and pressure against time."""
+
+from analytics.thinning.forecast import wall_forecast
+from integrity.analyses.sources import Json
+from integrity.ui import units
+from integrity.ui.charts import GREEN, GREY, INK, ORANGE, RAMP, RED, Axis, Chart, date_axis, plain
+
+BAND = "Likely range (8 in 10)"
+MAP_CMLS = 36
+MAP_CAMPAIGNS = 12
+
+
+def _paper_label(result: Json) -> str:
+    return f"At the equipment’s P{result['bayesian']['percentile']} rate"
+
+
+def _mark_dates(chart: Chart, result: Json) -> Chart:
+    return chart.today().mark("Due", result["due"]["date"], INK, low=True)
+
+
+def maop(result: Json) -> Chart | None:
+    pressure = result["equipment"]
+    measured, forecast, dates = pressure["measured"], pressure["forecast"], result["forecast_dates"]
+    if not measured or not forecast:
+        return None
+    chart = Chart("maop", "Pressure that it can hold", date_axis(), Axis("MAOP", units.PRESSURE))
+    chart.caption = (
+        f"Set by the weakest CML at each date. At the last reading that was on {pressure['governing_component']}."
+    )
+    chart.band(BAND, dates, forecast["p10_mpa"], forecast["p90_mpa"])
+    chart.line("Best estimate", dates, forecast["p50_mpa"])
+    chart.line(_paper_label(result), dates, forecast["paper_mpa"], ORANGE, "dashdot")
+    chart.points("Measured", measured["dates"], measured["maop_mpa"], mode="lines+markers", line={"width": 1})
+    return _mark_dates(chart.limit("Design pressure", pressure["design_pressure_mpa"]), result)
+
+
+def wall(result: Json, key: str) -> Chart:
+    cml = result["cmls"][key]
+    chart = Chart("wall", f"Wall at CML {key}", date_axis(), Axis("Wall", units.WALL))
+    if forecast := wall_forecast(result, key):
+        dates = forecast["dates"]
+        chart.band(BAND, dates, forecast["p10_mm"], forecast["p90_mm"])
+        chart.line("Best estimate", dates, forecast["p50_mm"])
+        chart.line(_paper_label(result), dates, forecast["paper_mm"], ORANGE, "dashdot")
+        if forecast["code_mm"]:
+            chart.line("At the code’s rate", dates, forecast["code_mm"], GREEN, "dot")
+    if cml["baseline"] == "nominal":
+        chart.points("Nominal", [cml["baseline_on"]], [cml["baseline_thickness_mm"]], GREY, "diamond-open")
+    for status, label, colour, symbol in (
+        ("used", "Measured", INK, "circle"),
+        ("set-aside", "Set aside", RED, "x"),
+        ("before-renewal", "Before renewal", GREY, "circle-open"),
+    ):
+        if entries := [entry for entry in cml["history"] if entry["status"] == status]:
+            chart.points(label, [e["date"] for e in entries], [e["thickness_mm"] for e in entries], colour, symbol)
+    return _mark_dates(chart.limit("Required wall", cml["required_thickness_mm"]), result)
+
+
+def chance_below(result: Json) -> Chart | None:
+    chance = result["below_required"]
+    if not chance:
+        return None
+    y = Axis("Chance", units.SHARE, {"range": [-2, 102]})
+    chart = Chart("chance", "Chance that any CML is below its required wall", date_axis(), y)
+    chart.caption = "If nothing is repaired. It speaks of the CMLs only, not of spots that were never measured."
+    return _mark_dates(chart.line("Chance", chance["dates"], chance["probability"], showlegend=False), result)
+
+
+def heat_map(result: Json) -> Chart:
+    keys, campaigns = result["ranking"][:MAP_CMLS], result["campaigns"][-MAP_CAMPAIGNS:]
+    cells = [[_cell(result["cmls"][key], date) for key in keys] for date in campaigns]
+    x = Axis("CML, worst first", options={"type": "category", "showgrid": False})
+    y = Axis("Campaign", options={"type": "category", "showgrid": False, "autorange": "reversed"})
+    chart = Chart("map", "Wall by CML and campaign", x, y, height=max(210, 120 + 34 * len(campaigns)))
+    chart.caption = (
+        f"Figures are the thinnest point ({units.WALL.unit}), and darker cells have lost more since the baseline. "
+        "A figure in brackets does not count: it is set aside, or from before a renewal."
+    )
+    if len(keys) < len(result["ranking"]) or len(campaigns) < len(result["campaigns"]):
+        chart.caption += f" Shown: the worst {len(keys)} CMLs in the last {len(campaigns)} campaigns."
+    losses = [[loss for loss, _ in row] for row in cells]
+    return chart.add(
+        "Wall",
+        keys,
+        campaigns,
+        type="heatmap",
+        z=losses,
+        zmin=0,
+        zmax=max([loss for row in losses for loss in row if loss] + [units.WALL.shown(0.1)]),
+        text=[[text for _, text in row] for row in cells],
+        texttemplate="%{text}",
+        hovertemplate="%{x}, %{y}: %{text}<extra></extra>",
+        hoverongaps=False,
+        colorscale=RAMP,
+        colorbar={"title": {"text": plain(units.WALL.titled("Lost")), "side": "right"}, "thickness": 10},
+        xgap=2,
+        ygap=2,
+    )
+
+
+def _cell(cml: Json, date: str) -> tuple[float | None, str]:
+    entry = next((entry for entry in cml["history"] if entry["date"] == date), None)
+    if entry is None:
+        return None, ""
+    shown = f"{units.WALL.shown(entry['thickness_mm']):#.3g}".rstrip(".")
+    if entry["status"] != "used":
+        return 0, f"({shown})"
+    return units.WALL.shown((cml["baseline_thickness_mm"] or entry["thickness_mm"]) - entry["thickness_mm"]), shown
