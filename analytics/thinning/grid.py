@@ -124,16 +124,16 @@ def locate(likelihood: Likelihood, prior: Prior, start: Frame | None = None) -> 
 
 
 def posterior(likelihood: Likelihood | None, prior: Prior, count: int = FINE_NODES) -> Posterior:
-    """The posterior on `count` nodes, or more if it is awkward. With no rates it is the prior."""
+    """The posterior on about `count` nodes: half if it is compact, more if awkward. With no rates it is the prior."""
     if likelihood is None:
         nodes, weights = prior.predictive.nodes, prior.predictive.weights
         return Posterior(nodes, weights, Frame.around(nodes, weights))
     frame = locate(likelihood, prior)
-    for size in (count, 3 * count, 8 * count):
+    for size, share in ((count // 2, 0.29), (count, 0.2), (3 * count, 0.2), (8 * count, 0.2)):
         nodes, log_weights = _weigh(frame, size, likelihood, prior)
         weights = normalised(log_weights)
         frame = Frame.around(nodes, _softened(log_weights))
-        if effective_nodes(weights) > 0.2 * count:
+        if effective_nodes(weights) > share * count:
             break
     matters = weights > 1e-7 / size
     return Posterior(nodes[matters], weights[matters] / weights[matters].sum(), frame)
