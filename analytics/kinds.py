@@ -5,8 +5,15 @@ from importlib import import_module
 from analytics.contract import InputError, Kind, Problem
 
 KINDS = {
+    "availability": "analytics.availability.analysis",
+    "burst": "analytics.pipeline.burst",
+    "degradation": "analytics.life.degradation",
+    "life": "analytics.life.analysis",
+    "operating-life": "analytics.operating.analysis",
+    "pipeline": "analytics.pipeline.analysis",
     "polarization": "analytics.thinning.polarization",
     "rate-distribution": "analytics.thinning.rate_distribution",
+    "run-comparison": "analytics.pipeline.run_comparison",
     "thinning": "analytics.thinning.analysis",
 }
 

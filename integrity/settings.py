@@ -34,7 +34,7 @@ if _database["ENGINE"].endswith("sqlite3"):
 DATABASES = {"default": _database | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-JOB_APPS = ["integrity.thinning"]
+JOB_APPS = ["integrity.thinning", "integrity.pipelines", "integrity.availability", "integrity.valves"]
 DEMO_LOADERS = [f"{app}.demo.load" for app in JOB_APPS]
 
 INSTALLED_APPS = [

@@ -11,7 +11,7 @@ from integrity.accounts.acting import current_user
 from integrity.analyses.models import Analysis
 from integrity.analyses.sources import SOURCES
 from integrity.assets.models import Equipment
-from integrity.assets.records import Record
+from integrity.assets.records import LinkedRecord
 
 
 def submit(kind: str, data: Any) -> Analysis:
@@ -50,7 +50,7 @@ def refresh(subject: models.Model, kind: str | None = None) -> None:
             outdated.update(stale=True, updated_at=timezone.now())
 
 
-class Feed(Record):
+class Feed(LinkedRecord):
     """A record that analyses rest on. Saving or deleting it refreshes those of its `subject`.
 
     `subject_path` leads there, as in `"component__equipment"`; it is empty for a record that is itself a subject.

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from django.db import models
+from django.http import HttpRequest
 
 from integrity.assets.models import Equipment
 
@@ -42,6 +43,9 @@ class Source:
     # Runs in the worker.
     build_input: Callable[[Any], Json]
     summarise: Callable[[Json], Summary]
+    # For a printed report: a template that draws a finished analysis with no page around it, and its context.
+    # It holds the answer, charts, data, method and assumptions. `may_edit` is false there.
+    report: Callable[[HttpRequest, Any], tuple[str, Json]]
     # Given the analysis and its result, may move large tables out of the result into the app's own rows.
     # It runs in the transaction that finishes the analysis.
     store: Callable[[Any, Json], None] | None = None

@@ -7,10 +7,10 @@ from django.db import models
 from django.db.models.functions import Lower
 from django.urls import reverse
 
-from integrity.assets.records import Record, not_future
+from integrity.assets.records import LinkedRecord, not_future
 
 
-class Site(Record):
+class Site(LinkedRecord):
     site_path = "pk"
 
     name = models.CharField(max_length=200)
@@ -31,7 +31,7 @@ class Site(Record):
         return reverse("assets:sites")
 
 
-class Unit(Record):
+class Unit(LinkedRecord):
     site_path = "site"
 
     site = models.ForeignKey(Site, models.PROTECT, related_name="units")
@@ -59,7 +59,7 @@ class Unit(Record):
             raise ValidationError({"site": "A unit that holds equipment cannot move to another site."})
 
 
-class Equipment(Record):
+class Equipment(LinkedRecord):
     class Category(models.TextChoices):
         VESSEL = "vessel", "Pressure vessel"
         EXCHANGER = "exchanger", "Heat exchanger"

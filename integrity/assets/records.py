@@ -49,3 +49,19 @@ class Record(models.Model):
         bad = [name for name, value in numbers.items() if isinstance(value, float) and not math.isfinite(value)]
         if bad:
             raise ValidationError(dict.fromkeys(bad, "This must be a finite number."))
+
+
+class LinkedRecord(Record):
+    """A record that another plant system may know by an id of its own."""
+
+    # Null when there is none, since empty strings would collide.
+    external_id = models.CharField(
+        max_length=200, null=True, blank=True, unique=True, help_text="Its id in another system."
+    )
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.external_id = self.external_id or None
+        super().save(*args, **kwargs)

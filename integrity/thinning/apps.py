@@ -16,11 +16,20 @@ class ThinningConfig(AppConfig):
         from integrity.analyses.sources import Calculator, Source, register
         from integrity.assets import tabs
         from integrity.thinning import answers, inputs
+        from integrity.thinning.views.dashboard import report
         from integrity.ui import navigation
 
         import_module("integrity.thinning.importer")
         register(
-            Source("thinning", "Thinning", "thinning:dashboard", inputs.lacks, inputs.build_input, answers.summarise)
+            Source(
+                "thinning",
+                "Thinning",
+                "thinning:dashboard",
+                inputs.lacks,
+                inputs.build_input,
+                answers.summarise,
+                report,
+            )
         )
         register(Calculator("rate-distribution", "Rate distribution", "thinning:rates"))
         register(Calculator("polarization", "Rate from polarization", "thinning:polarization"))

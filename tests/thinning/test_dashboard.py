@@ -55,8 +55,8 @@ def test_without_design_data_rates_show_and_the_page_asks(dashboard):
     [
         ({"A": (33, 32)}, (2016, 2020)),
         ({"A": (33,), "B": (32,)}, (2016,)),
-        ({name: (33, 32) for name in "ABCDE"}, (2016, 2020)),
-        ({name: (33, 33) for name in "ABC"}, (2016, 2020)),
+        (dict.fromkeys("ABCDE", (33, 32)), (2016, 2020)),
+        (dict.fromkeys("ABC", (33, 33)), (2016, 2020)),
         ({"A": (32, 32.2), "B": (32, 32.5), "C": (31, 31.1)}, (2016, 2020)),
         ({"<img src=x>": (33, 32), "=B": (33, 0.01)}, (2016, 2020)),
     ],

@@ -21,7 +21,7 @@ def latest(equipment):
 def test_everything_can_be_entered_in_the_pages(signed_in):
     equipment = Equipment.objects.create(tag="E-1")
 
-    def add(name, **data):
+    def add(name, /, **data):
         assert signed_in.post(f"/equipment/{equipment.pk}/thinning/{name}/new/", data).status_code == 302
 
     add("components", name="Shell", **SHELL)
@@ -35,7 +35,7 @@ def test_everything_can_be_entered_in_the_pages(signed_in):
 
 
 def test_everything_can_be_entered_through_the_api(api):
-    def add(name, **data):
+    def add(name, /, **data):
         response = api.post(f"/api/v1/{name}/", data)
         assert response.status_code == 201, response.json()
         return response.json()["id"]

@@ -45,6 +45,11 @@ def dashboard(request: HttpRequest, pk: int) -> HttpResponse:
     return render_tab(request, equipment, f"thinning/{'wall' if only_wall else 'dashboard'}.html", context)
 
 
+def report(request: HttpRequest, analysis: Any) -> tuple[str, Json]:
+    context = forecast_context(request, analysis.equipment, analysis.result)
+    return "thinning/forecast.html", {"equipment": analysis.equipment, **context}
+
+
 def distribution_context(request: HttpRequest, result: Json) -> dict[str, Any]:
     """What `thinning/distribution.html` and `thinning/method.html` draw."""
     return {
