@@ -18,7 +18,7 @@ class UploadAdmin(RecordAdmin):
     list_filter = ["kind", "status"]
     list_select_related = ["uploaded_by"]
     search_fields = ["name"]
-    fields = [*list_display, "size_bytes", "sha256", "committed_at", "undone_at", "error"]
+    fields = ["name", "kind", "stands", "created_at", "uploaded_by", "sha256", "committed_at", "undone_at", "error"]
     change_form_template = "admin/uploads/detail.html"
 
     @admin.display(description="state")

@@ -51,6 +51,7 @@ class SmallTableForm(forms.Form):
 
     def clean(self) -> dict[str, Any]:
         self.cleaned_data["rows"] = []
+        super().clean()
         source = "text" if self.cleaned_data.get("text", "").strip() else "file"
         try:
             content = self._content(source)

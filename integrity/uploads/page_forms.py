@@ -46,7 +46,7 @@ class NewUploadForm(forms.Form):
     file = FilesField(
         label="Files",
         allow_empty_file=True,
-        help_text=f"Drop one file or several here, each of up to {limits.MAX_BYTES // 1024**2} MB.",
+        help_text=f"Drop one file or several here, up to {limits.MAX_BYTES // 1024**2} MB in all.",
     )
 
     def __init__(self, *args: Any, kind: UploadKind, user: Any, **kwargs: Any) -> None:

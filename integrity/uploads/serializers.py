@@ -23,7 +23,7 @@ extend_schema_field({"type": "object", "additionalProperties": {"type": "string"
 
 class UploadChoiceSerializer(serializers.Serializer):
     value = serializers.CharField()
-    label = serializers.CharField()  # type: ignore[assignment]
+    label = serializers.CharField()
 
 
 class UploadQuestionSerializer(serializers.Serializer):
@@ -139,7 +139,7 @@ class SavedMappingSerializer(serializers.ModelSerializer):
 
 class UploadKindSerializer(serializers.Serializer):
     name = serializers.CharField()
-    label = serializers.CharField()  # type: ignore[assignment]
+    label = serializers.CharField()
     description = serializers.CharField()
     target = serializers.CharField(source="target.name", allow_null=True, help_text="The field that attaches a file.")
     target_required = serializers.BooleanField(source="target.required", default=False)

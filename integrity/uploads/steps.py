@@ -73,6 +73,9 @@ def answer(user: Any, upload: Upload, answers: Mapping[str, str], afresh: bool =
     with _from(OPEN, user, upload, "read again"):
         merged = {} if afresh else upload.answers
         merged = {key: value for key, value in {**merged, **answers}.items() if value}
+        if upload.preview.get("sheet") and merged.get("sheet") != upload.answers.get("sheet"):
+            # A tag or a date that was given for one sheet is not that of another.
+            merged = {key: value for key, value in merged.items() if key == "sheet"}
         mapping = None if afresh else upload.mapping
         upload.requeue(step=Upload.Step.PREVIEW, requested_by=user, answers=merged, mapping=mapping)
 

@@ -29,7 +29,8 @@ class Uploader:
         self.user, self.worked = user, worked
 
     def preview(self, text, **options):
-        upload = self.worked(steps.start, self.user, "readings", ContentFile(text.encode(), "survey.csv"), **options)
+        content = text.encode() if isinstance(text, str) else text
+        upload = self.worked(steps.start, self.user, "readings", ContentFile(content, "survey.csv"), **options)
         upload.refresh_from_db()
         return upload
 

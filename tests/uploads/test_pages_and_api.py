@@ -1,6 +1,7 @@
 import io
 import json
 
+import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
@@ -74,6 +75,31 @@ def test_every_template_reads_back(signed_in, extension):
         content = signed_in.get(reverse("uploads:template", args=[kind.name]), {"as": extension}).getvalue()
         table = kind.read(io.BytesIO(content), {})
         assert (table.questions, table.problems, table.frame.empty) == ([], [], False)
+
+
+@pytest.mark.parametrize(("extension", "system"), [("xlsx", "si"), ("csv", "us")])
+def test_exported_readings_read_back_unchanged(uploader, signed_in, extension, system):
+    rows = "E-1,Shell,007,-A,2016-09-14,30.617\nE-1,Tête,=B,,2016-09-14,9.1\n"
+    uploader.save("Equipment,Component,CML,Point,Date,Thickness (mm)\n" + rows)
+    signed_in.post(reverse("choose_units"), {"system": system})
+    url = reverse("thinning:readings", args=[Equipment.objects.get().pk])
+    again = uploader.preview(signed_in.get(url, {"readings-download": extension}).content)
+    assert again.preview["changes"][0] == {"what": "readings", "added": 0, "changed": 0, "skipped": 2}
+
+
+def test_answers_do_not_follow_to_another_sheet(engineer, signed_in, worked):
+    book = openpyxl.Workbook()
+    for name in "AB":
+        sheet = book.create_sheet(name)
+        sheet.append(["CML", "Date", "Thickness (mm)"])
+        sheet.append([1, "2016-09-14", 9])
+    book.save(content := io.BytesIO())
+    page = worked(signed_in.post, "/uploads/new/", {"kind": "readings", "file": file(content.getvalue())}).url
+    worked(signed_in.post, page + "answer/", {"answer_sheet": "A"})
+    worked(signed_in.post, page + "answer/", {"answer_sheet": "A", "answer_value_equipment": "V-1"})
+    assert Upload.objects.get().state == "ready"
+    worked(signed_in.post, page + "answer/", {"answer_sheet": "B", "answer_value_equipment": "V-1"})
+    assert Upload.objects.get().answers == {"sheet": "B"}
 
 
 def test_the_admin_site_leads_to_the_same_preview(admin_client, worked):

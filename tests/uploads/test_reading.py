@@ -112,6 +112,15 @@ def test_a_doubtful_code_page_is_asked(name, encoding):
     assert values(survey(content, encoding=encoding), ["cml"]) == [(name,)]
 
 
+def test_an_answer_about_a_unit_overrules_no_heading():
+    table = survey("CML,2016-09-14 (mm),2021-04-20\nS1,30.6,1", **{"unit:thickness_mm": "in"})
+    assert values(table, ["thickness_mm"]) == [(30.6,), (25.4,)]
+
+
+def test_a_last_row_that_ends_early_is_a_problem():
+    assert "cut short" in survey(HEAD + "S1,2016-09-14,30.6\nS1,2021-0").problems[0].message
+
+
 def test_one_stray_byte_does_not_garble_unicode():
     assert survey(f"{HEAD}Tête,2016-09-14,3\n".encode() + b"N\xeb,2016-09-14,3").questions[0].key == "encoding"
 
@@ -124,10 +133,36 @@ def test_a_workbook_asks_between_sheets_that_hold_surveys():
     assert values(survey(book, sheet="B")) == TWO[:1]
 
 
-def archive(name):
+def archive(parts):
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as packed:
-        packed.writestr(name, "text")
+        for name, text in parts.items():
+            packed.writestr(name, text)
+    return file.getvalue()
+
+
+def opendocument(rows, repeats=1):
+    """As LibreOffice writes it, with empty rows to the sheet's end. The last row of data repeats."""
+    cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+    row = '<table:table-row table:number-rows-repeated="{}">{}{}</table:table-row>'
+    blanks = '<table:table-cell table:number-columns-repeated="16000"/>'
+    counts = [1] * (len(rows) - 1) + [repeats, 1_000_000]
+    body = "".join(
+        row.format(n, "".join(map(cell.format, cells)), blanks) for n, cells in zip(counts, [*rows, ()], strict=True)
+    )
+    content = f'<office:document-content><table:table table:name="A">{body}</table:table></office:document-content>'
+    kind = "application/vnd.oasis.opendocument.spreadsheet"
+    return archive({"mimetype": kind, "META-INF/manifest.xml": "<manifest/>", "content.xml": content})
+
+
+def test_opendocument():
+    assert values(survey(opendocument([HEAD.strip().split(","), *TWO]))) == TWO
+
+
+def far_cell():
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        book.add_worksheet().write("XFD1000000", 1)
     return file.getvalue()
 
 
@@ -137,9 +172,11 @@ def archive(name):
         (b"", "empty"),
         (b"\n\n", "blank"),
         (b"%PDF-1.4", "PDF"),
-        (archive("word/document.xml"), "Word document"),
+        (archive({"word/document.xml": ""}), "Word document"),
         (workbook(A=[("CML",)])[:900], "cut short"),
         (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "password"),
+        (opendocument(TWO, repeats=10**9), "5,000,000 rows"),
+        (far_cell(), "limit of 2,000 columns"),
         (HEAD.encode(), "No rows"),
         (b"a," * 2500 + b"\n1", "2,000 columns"),
         (HEAD.encode() + b'"S1,2016-09-14,3\nS2,2016-09-14,3\n', "quotation mark"),

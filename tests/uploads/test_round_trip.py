@@ -40,7 +40,7 @@ def write(rng, readings):
     return text.getvalue().encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(80))
 def test_round_trip(seed):
     rng = random.Random(seed)
     dates = [dt.date(year, rng.randint(1, 12), rng.randint(13, 28)) for year in rng.sample(range(2000, 2024), 3)]

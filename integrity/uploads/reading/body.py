@@ -69,6 +69,11 @@ def find_body(grid: Grid, naming: Naming) -> Body:
     for row, message in _misaligned(grid, header, data):
         data[row] = False
         table.problems.append(Problem(row + 1, "", message))
+    last = len(grid) - 1
+    needed = [source.index for source in naming.single.values() if source.field.required]
+    if grid.separator and data[last] and grid.widths[last] <= max(needed, default=-1):
+        data[last] = False
+        table.problems.append(Problem(last + 1, "", "The last row ends early. The file may have been cut short."))
     body.rows = np.flatnonzero(data)
     return body
 
@@ -114,7 +119,8 @@ def _repeated_headings(grid: Grid, naming: Naming, data: np.ndarray) -> list[int
         others += [
             int(row)
             for row in np.flatnonzero(top & data)
-            if not repeats[row : row + height].all() and not any(map(is_number, grid.row(min(row + 1, len(grid) - 1))))
+            if not repeats[row : row + height].all()
+            and not any(map(is_number, grid.row(min(int(row) + 1, len(grid) - 1))))
         ]
     if others:
         raise Unreadable(

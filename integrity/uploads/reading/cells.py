@@ -97,7 +97,8 @@ class Grid:
     def of(cls, rows: Iterable[Sequence[Any]], clean: Callable[[Any], Cell] = tidy) -> "Grid":
         parts: list[list[Cells]] = []
         widths: list[int] = []
-        remaining = iter(rows)
+        # The garbage collector soon stops watching a tuple of strings, but walks a list again and again.
+        remaining = map(tuple, rows)
         while chunk := list(islice(remaining, CHUNK_CELLS // max(len(parts), 25))):
             before = len(widths)
             widths += map(len, chunk)

@@ -50,8 +50,11 @@ class Clock(Kind):
         return Parsed(np.round(values, 6) % 360, faults)
 
     def _unit(self, amounts: np.ndarray, among_times: bool, context: Context) -> Unit:
-        if context.unit and (context.unit is not _CLOCK or context.answers.get(f"unit:{context.field.name}")):
+        if context.unit and context.unit is not _CLOCK:
             return context.unit
+        for name in (context.column.heading, context.field.name):
+            if answered := self.dimension.find(context.answers.get(f"unit:{name}", "")):
+                return answered
         if among_times and amounts.max() >= 1:
             return _CLOCK
         if np.mean(amounts > 24) > 0.2:

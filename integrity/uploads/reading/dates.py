@@ -163,6 +163,8 @@ class Date(Kind):
         iso = np.fromiter((bool(_ISO.fullmatch(text)) for text in texts), bool, len(texts))
         values = np.full(len(texts), np.datetime64("NaT"), dtype="datetime64[us]")
         values[iso] = pd.to_datetime(texts[iso], format="ISO8601", errors="coerce").to_numpy("datetime64[us]")
+        if iso.any():
+            context.note(_NAMES["ymd"])
         values[~iso] = _moments(list(texts[~iso]), context, to_utc=self.precision != "D")
         faults = {
             int(index): f"{quoted(texts[index])} is not a full date with a day, a month and a year."

@@ -78,7 +78,7 @@ class Builder:
         for name, column in read.items():
             if fields[name].skip_if_blank:
                 present = pd.notna(column.values) | pd.notna(column.faults)
-                empty = np.setdiff1d(rows[keep], rows[present])
+                empty = np.unique(rows[keep & ~np.isin(rows, rows[present], kind="table")])
                 self.naming.table.skipped += [Problem(row, "", f"No {fields[name].label}.") for row in empty.tolist()]
                 keep &= present
         return keep
@@ -159,8 +159,9 @@ class Builder:
         column = self.naming.table.columns[source.index]
         cells = self.grid.columns[source.index].take(self.body.rows)
         context = self._context(field, column)
-        chosen = dimension.find(answers.get(f"unit:{column.heading}") or answers.get(f"unit:{field.name}", ""))
-        fallback = dimension.find(answers.get("unit", ""))
+        chosen = dimension.find(answers.get(f"unit:{column.heading}", ""))
+        # The answer to a question fills a gap. Only a correction of this very column overrules the file.
+        fallback = dimension.find(answers.get(f"unit:{field.name}") or answers.get("unit", ""))
         stated = None if chosen or source.loose else self._stated_units(source)
         if stated is None:
             return self._parse(cells, replace(context, unit=chosen or source.unit or fallback))

@@ -23,6 +23,8 @@ _LOCKED = "The workbook is protected by a password. Save a copy without one, and
 # Only cells with content count: formatting often runs to the edge of the sheet.
 _FAR_CELL = re.compile(rb' r="([A-Z]{2,})\d+"[^<>]*(?<!/)>')
 _LOW_CELL = re.compile(rb' r="[A-Z]+(\d{5,})"[^<>]*(?<!/)>')
+_ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(?=[\s/>])([^<>]*)>")
+_ODS_REPEAT = re.compile(rb"""-repeated\s*=\s*["'](\d+)""")
 
 
 class Workbook:
@@ -102,9 +104,30 @@ def _check_archive(file: IO[bytes]) -> None:
             what = "a Word document" if "word" in names else "a presentation" if "ppt" in names else "a zip archive"
             raise Unreadable(f"This is {what}, not a spreadsheet. {SAVE_AS}")
         for member in members:
-            if member.filename.endswith(".xml"):
-                with archive.open(member) as part:
-                    _check_extent(part)
+            # Reading each to its end also proves the size that it declares.
+            with archive.open(member) as part:
+                (_check_repeats if member.filename == "content.xml" else _check_extent)(part)
+
+
+def _check_repeats(part: IO[bytes]) -> None:
+    """OpenDocument can say that a row or cell repeats, so a few bytes may stand for a vast sheet."""
+    row = column = rows = columns = 0
+    text = b""
+    while chunk := part.read(1 << 22):
+        text += chunk
+        for tag, attributes in _ODS_TAG.findall(text):
+            repeated = _ODS_REPEAT.search(attributes) if b"-repeated" in attributes else None
+            count = int(repeated[1][:18]) if repeated else 1
+            if tag == b"table":
+                row = rows = columns = 0
+            elif tag == b"table-row":
+                row, column = row + count, 0
+            else:
+                column += count
+                if b"value" in attributes and (row > rows or column > columns):
+                    rows, columns = row, max(columns, column)
+                    check_size(rows, columns)
+        text = text[text.rfind(b">") + 1 :][-10_000:]
 
 
 def _check_extent(part: IO[bytes]) -> None:
