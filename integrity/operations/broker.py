@@ -32,10 +32,10 @@ class Transport(transport.Transport):
     Channel = Channel
     polling_interval = 0.2
 
-    def drain_events(self, connection: Any, timeout: float | None = None) -> None:
+    def drain_events(self, connection: Any, timeout: float | None = None, **options: Any) -> None:
         # The worker acknowledges messages only between two waits, and takes no more until it has.
         # With its usual wait of two seconds, a burst of short jobs would crawl.
-        super().drain_events(connection, timeout=self.polling_interval if timeout else timeout)
+        super().drain_events(connection, timeout=self.polling_interval if timeout else timeout, **options)
 
 
 def prepare() -> None:
