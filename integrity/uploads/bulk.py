@@ -43,6 +43,9 @@ def insert(model: type[models.Model], frame: pd.DataFrame, **constants: Any) -> 
                         copy.write_row(row)
             else:
                 cursor.executemany(f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(fields))})", list(rows))
+        if connection.vendor == "postgresql" and len(frame) > 2000:
+            # Until the table is analysed, queries are planned as if these rows were not there.
+            cursor.execute(f"ANALYZE {quote(model._meta.db_table)}")
 
 
 def _constant(field: Any, constants: dict[str, Any]) -> Any:

@@ -1,6 +1,8 @@
 import datetime as dt
 import io
+import re
 import zipfile
+from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -119,6 +121,18 @@ def test_an_answer_about_a_unit_overrules_no_heading():
 
 def test_a_last_row_that_ends_early_is_a_problem():
     assert "cut short" in survey(HEAD + "S1,2016-09-14,30.6\nS1,2021-0").problems[0].message
+
+
+def test_an_accent_is_the_same_however_it_is_stored():
+    assert values(survey(HEAD + "Te\u0302te,2016-09-14,3"), ["cml"]) == [("Tête",)]
+
+
+def test_the_examples_in_the_manual_read_as_it_says():
+    manual = (Path(__file__).parents[2] / "docs" / "uploads.md").read_text("utf-8")
+    examples = re.findall(r"```csv\n(.*?)```", manual, re.DOTALL)
+    assert examples
+    for example in examples:
+        assert set(TWO) <= set(values(survey(example))), example
 
 
 def test_one_stray_byte_does_not_garble_unicode():

@@ -36,7 +36,8 @@ class Text(Kind):
     max_length: int = 200
 
     def parse(self, cells: np.ndarray, context: Context) -> Parsed:
-        texts = [" ".join(as_text(cell).split()) for cell in cells]
+        # Some systems store an accent apart from its letter, which would make two names of one.
+        texts = [" ".join(unicodedata.normalize("NFC", as_text(cell)).split()) for cell in cells]
         faults = {
             index: f"{quoted(text)} is longer than {self.max_length} characters."
             for index, text in enumerate(texts)
