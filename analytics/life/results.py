@@ -58,7 +58,7 @@ class LifeFit(Section):
     location: float | None = None
     """The normal's mean, the Gumbel's mode, or the mean of the lognormal's natural logarithm."""
     scale: float | None
-    """For the normal, the standard deviation; for the lognormal, that of the logarithm; for the exponential, the mean."""
+    """The normal's standard deviation, that of the lognormal's logarithm, or the exponential's mean."""
     mean_life: float | None
     median_life: float | None
     b10: float | None

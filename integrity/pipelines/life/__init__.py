@@ -1,0 +1,1 @@
+"""The life-data and degradation calculators, and the charts of their results."""
