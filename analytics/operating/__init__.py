@@ -1,0 +1,1 @@
+"""Life under changing operating conditions, after Choi 2018 and API 581."""

@@ -1,0 +1,197 @@
+"""What was done to the record and what was assumed, in an engineer's words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from analytics.contract import Notice
+from analytics.operating.baseline import SUPPLIED_BY, Laws
+from analytics.operating.cleaning import Series
+from analytics.operating.inputs import FIELDS, HOURS_PER_YEAR, Variable
+from analytics.operating.results import OperatingLifeResult
+from analytics.operating.study import Study
+
+Said = Iterator[tuple[str, str]]
+
+# Below this index, cycling adds under 0.1% to the ageing of the paper's valve.
+SLIGHT_INDEX = 0.03
+NOTABLE_SWING_K, NOTABLE_SWING_OF_PRESSURE = 5.0, 0.02
+_DONE = {
+    "blank": ("blank-readings", "Blank {} readings were left out ({:,})."),
+    "unsorted": ("unsorted-times", "The {} readings were out of order ({:,} steps back), and were sorted."),
+    "repeated": ("repeated-times", "Repeated times in the {} record were merged ({:,})."),
+    "conflicting": ("conflicting-readings", "Some repeated times had different {} values ({:,}); they were averaged."),
+    "dropout": ("dropouts", "Lone {} readings near zero were left out as transmitter faults ({:,})."),
+    "earlier": ("before-overhaul", "The {} readings from before age zero were not used ({:,})."),
+    "batch": (
+        "batch-cycles",
+        "The {} drops away too often ({:,} times) for shutdowns, so each drop counts as a cycle.",
+    ),
+}
+
+
+def duration(years: float) -> str:
+    hours = years * HOURS_PER_YEAR
+    for unit, size in (("years", HOURS_PER_YEAR), ("days", 24), ("hours", 1), ("minutes", 1 / 60)):
+        if hours >= 2 * size:
+            return f"{hours / size:.3g} {unit}"
+    return f"{hours * 3600:.3g} s"
+
+
+def _amount(variable: Variable, value: float) -> str:
+    digits = np.format_float_positional(value, 3, fractional=False, trim="-")
+    return f"{digits} {'MPa' if variable == 'pressure' else 'K'}"
+
+
+def disagrees(study: Study) -> bool:
+    low, high = sorted((study.index, study.rainflow_index))
+    return high > max(2 * low, SLIGHT_INDEX)
+
+
+def warnings(
+    laws: Laws, series: dict[Variable, Series], studies: dict[Variable, Study], result: OperatingLifeResult
+) -> list[Notice]:
+    said = list(_about_the_model(laws, studies, result))
+    for variable, readings in series.items():
+        if variable in studies:
+            said += _about_the_cycling(variable, studies[variable], result)
+            said += _about_the_record(variable, studies[variable], result)
+        else:
+            said.append(("unusable-record", f"The {variable} record holds no time of running, and was not used."))
+        said += [(_DONE[name][0], _DONE[name][1].format(variable, count)) for name, count in readings.done.items()]
+    return [Notice(code=code, message=message) for code, message in said]
+
+
+def _about_the_model(laws: Laws, studies: dict[Variable, Study], result: OperatingLifeResult) -> Said:
+    data = laws.data
+    if result.hazard_limit_at_y is None:
+        yield "limit-not-reached", "The hazard does not reach its limit in a thousand years."
+    if result.shape < 1:
+        yield "falling-hazard", "With a shape under 1 the hazard is highest when new, so its limit sets no useful date."
+    for variable, field in FIELDS.items():
+        if laws.tabled and variable not in studies and getattr(laws.tabled, f"operating_{field}") is None:
+            yield (
+                "no-operating-conditions",
+                f"No operating {variable} is given, so the table's factor for it is not applied. The date may be late.",
+            )
+        level, swing = (getattr(data.plan, field), data.plan.swing(variable)[0]) if data.plan else (None, None)
+        level_lost = level is not None and not (variable in studies and laws.follows_level(variable))
+        if level_lost or (swing is not None and not (variable in studies and laws.cycling(variable))):
+            yield (
+                "plan-not-applied",
+                f"The planned {variable} needs a {variable} history and a factor for it to act on.",
+            )
+    if data.device and "pressure" in studies and studies["pressure"].level > data.device.set_pressure_mpa:
+        average = _amount("pressure", studies["pressure"].level)
+        yield "above-set-pressure", f"The pressure averages {average}, above the set pressure. Check the tag and unit."
+    if unused := len(data.bench_tests) - sum(len(each.updates) for each in result.baselines):
+        yield (
+            "tests-not-used",
+            f"Bench tests with no earlier start of service, or no failure to update, were not used ({unused}).",
+        )
+    since = [test for test in data.bench_tests if data.origin and test.date > data.origin]
+    if failed := [test.date for test in since if not test.passed]:
+        yield "failed-test", f"It failed a bench test on {max(failed)}, and no overhaul is recorded since."
+    elif since:
+        yield "not-overhauled", "A bench test does not set the age back to zero. If it was overhauled too, record that."
+
+
+def _about_the_cycling(variable: Variable, study: Study, result: OperatingLifeResult) -> Said:
+    if study.law is None:
+        if variable == "pressure":
+            swing = max((mode.amplitude_mpa for mode in result.pressure_modes), default=0.0)
+            notable = NOTABLE_SWING_OF_PRESSURE * abs(study.level)
+        else:
+            swing, notable = max((mode.amplitude_k for mode in result.temperature_modes), default=0.0), NOTABLE_SWING_K
+        if swing > notable:
+            yield (
+                f"no-{variable}-cycling-factor",
+                f"The {variable} swings by ±{_amount(variable, swing)}, and no {variable} cycling factor is set, "
+                "so those swings add no fatigue. The date may be late.",
+            )
+    elif disagrees(study):
+        yield (
+            "rainflow-disagrees",
+            f"Rainflow counting puts the {variable} cycling index at {study.rainflow_index:.3g}, and the modes at "
+            f"{study.index:.3g}. The date follows the modes; the what-ifs show it by rainflow counting.",
+        )
+    if counted := sum(piece.length_y for piece in study.running if piece.counted):
+        how = "Its cycles were counted by rainflow instead." if study.law else "It shows no modes."
+        yield "too-short-to-decompose", f"{duration(counted)} of the {variable} record is too short to decompose. {how}"
+    if study.noise > 0.02 * abs(study.level):
+        yield (
+            "heavy-noise",
+            f"Scatter of {_amount(variable, study.noise)} in the {variable} was removed as noise. "
+            "If it is real cycling, export the history at a shorter step.",
+        )
+
+
+def _about_the_record(variable: Variable, study: Study, result: OperatingLifeResult) -> Said:
+    if study.series.ages_y[-1] <= 0:
+        yield "record-before-overhaul", f"The {variable} record ends before age zero. Its average ageing is carried on."
+    elif study.covered_y < 0.5 * result.at_y:
+        yield (
+            "short-record",
+            f"The {variable} record covers {duration(study.covered_y)} of {duration(result.at_y)} in service. "
+            "The rest is taken to be like it.",
+        )
+    if study.gaps:
+        total = duration(sum(end - start for start, end in study.gaps))
+        yield "gaps", f"Gaps in the {variable} record ({len(study.gaps):,}, {total} in all) age at its average rate."
+    if study.shutdowns and (variable == "pressure" or "pressure" not in result.records):
+        total = duration(sum(end - start for start, end in study.shutdowns))
+        yield (
+            "shutdowns",
+            f"Shutdowns were found from the {variable} ({len(study.shutdowns):,}, {total} in all). "
+            "Stopping and starting is not counted as cycling.",
+        )
+    if all(np.ptp(piece.values) == 0 for piece in study.running):
+        yield "flat-signal", f"The {variable} never changes. If it should, check that the tag is not frozen."
+
+
+def assumptions(laws: Laws, studies: dict[Variable, Study], result: OperatingLifeResult) -> list[str]:
+    lines = ["Age counts from the last overhaul, or else from the start of service. Pressures are gauge."]
+    if not result.uses_history:
+        return lines
+    lines.append("Time with no record ages at the record's average rate. The hazard is averaged over a day.")
+    if laws.data.device:
+        lines.append("The history bears on leaks. Failure to open keeps the table's figures.")
+    replaced = [each.name for each in result.baselines[0].factors if SUPPLIED_BY.get(each.name) in studies]
+    if replaced := [name.replace("_", " ") for name in replaced if laws.follows_level(SUPPLIED_BY[name])]:
+        lines.append(f"The history takes the place of the table's factor for: {', '.join(replaced)}.")
+    if result.baselines[0].updates:
+        lines.append("Bench tests change the history's scale by the same ratio as the baseline's.")
+    if "temperature" in studies and laws.activation_k:
+        floor = " It is never slower than the table's coolest band." if laws.tabled else ""
+        lines.append(
+            f"Heat acts by Arrhenius's law, with Ea/k of {laws.activation_k:g} K about {laws.reference_k:g} K.{floor}"
+        )
+    for variable, study in studies.items():
+        lines += _about_the_signal(variable, study)
+    if "pressure" in studies and laws.data.device and not laws.data.model.pressure_cycling:
+        lines.append("The pressure cycling law is Choi's, scaled to the set pressure. No valve tests lie behind it.")
+    return lines
+
+
+def _about_the_signal(variable: Variable, study: Study) -> Iterator[str]:
+    if study.noise > 1e-4 * abs(study.level):
+        yield f"Noise of {_amount(variable, study.noise)} was filtered from the {variable}."
+    if study.quantum > 1e-4 * abs(study.level):
+        yield f"The {variable} moves in steps of {_amount(variable, study.quantum)}, which were smoothed."
+    hidden = f"{variable} cycles shorter than about {duration(4 * study.step_y)}"
+    if not any(piece.averaged for piece in study.running):
+        yield f"The sampling cannot show {hidden}."
+    elif study.law and study.index:
+        share = study.average(lambda piece: piece.fast_index) / study.index
+        yield (
+            f"Averaging to one value in {duration(study.step_y)} hides {hidden} from the modes. "
+            f"They were counted by rainflow, and are {share:.0%} of the cycling index."
+        )
+    else:
+        yield f"Averaging to one value in {duration(study.step_y)} hides {hidden} from the modes."
+    if law := study.law:
+        yield (
+            f"A {variable} swing of {_amount(variable, law.amplitude)} each way, {law.frequency_per_y:g} times a year, "
+            f"ages it {law.factor:g} times as fast (exponents {law.amplitude_exponent:.3g} and "
+            f"{law.frequency_exponent:.3g})."
+        )

@@ -1,0 +1,159 @@
+"""The result of the `operating-life` analysis. An age is in years since the last overhaul."""
+
+import datetime as dt
+from typing import Literal
+
+from analytics.contract import Result, Section
+from analytics.operating.api581 import Failure
+from analytics.operating.inputs import Variable
+
+
+class Factor(Section):
+    name: str
+    factor: float
+
+
+class Update(Section):
+    date: dt.date
+    age_y: float
+    passed: bool
+    scale_y: float
+    """The scale after this test."""
+
+
+class Baseline(Section):
+    """One failure under steady conditions: by API 581's table, or by the equipment's own parameters."""
+
+    failure: Failure
+    shape: float
+    default_scale_y: float
+    factors: list[Factor]
+    updates: list[Update]
+    scale_y: float
+    """After the factors and the bench tests."""
+    failure_probability: float
+    hazard_limit_at_y: float | None
+
+
+class Due(Section):
+    age_y: float | None
+    """The earliest of the history's age, the standard's and the longest interval."""
+    date: dt.date | None
+    governed_by: Literal["history", "leak", "fail-to-open", "max-interval"] | None
+    standard_age_y: float | None
+    """The same, with no history."""
+    standard_date: dt.date | None
+    history_date: dt.date | None
+
+
+class Mode(Section):
+    frequency_per_y: float
+    """Averaged over time, weighted by energy."""
+    share: float | None
+    """Its part of the cycling index; null with no cycling factor."""
+    amplitudes: list[float | None]
+    """At each of its record's `ages_y`, in the variable's unit."""
+    frequencies_per_y: list[float | None]
+
+
+class PressureMode(Mode):
+    amplitude_mpa: float
+    """Root mean square over time of the instantaneous amplitude."""
+
+
+class TemperatureMode(Mode):
+    amplitude_k: float
+
+
+class Span(Section):
+    kind: Literal["gap", "shutdown"]
+    from_y: float
+    to_y: float
+
+
+class Record(Section):
+    """One variable's history, binned for a chart. Values are in MPa or K."""
+
+    readings: int
+    from_y: float
+    to_y: float
+    covered_y: float
+    step_h: float
+    """The step at which it was decomposed."""
+    average: float
+    """While running."""
+    noise: float
+    """Standard deviation."""
+    ages_y: list[float]
+    low: list[float | None]
+    mean: list[float | None]
+    high: list[float | None]
+    gap_count: int
+    shutdown_count: int
+    spans: list[Span]
+    """The longest gaps and shutdowns."""
+    cycling_index: float | None
+    """The average of x, which is 1 for the reference swing."""
+    rainflow_index: float | None
+    """The same by rainflow counting."""
+
+
+class Cause(Section):
+    cause: Literal["time", "temperature", "pressure", "pressure-cycling", "temperature-cycling"]
+    share: float
+
+
+class WhatIf(Section):
+    name: str
+    label: str
+    acceleration: float
+    """Its ageing rate over the baseline's."""
+    hazard_limit_at_y: float | None
+    """If it holds from `forecast_from_y` on."""
+    date: dt.date | None
+    interval_y: float | None
+    """From a fresh overhaul to the limit, at its average rate."""
+
+
+class Curves(Section):
+    ages_y: list[float]
+    failure_probability: list[float]
+    hazard_per_y: list[float]
+    """The highest since the previous age."""
+    baseline_probability: list[float]
+    baseline_hazard_per_y: list[float]
+    fail_to_open_probability: list[float] | None
+    fail_to_open_hazard_per_y: list[float] | None
+
+
+class OperatingLifeResult(Result):
+    origin: dt.date | None
+    """The day of age zero."""
+    at_y: float
+    failure_probability: float
+    """By `at_y`. For a relief device, of a leak."""
+    hazard_per_y: float | None
+    hazard_limit_per_y: float
+    hazard_limit_at_y: float | None
+    """When the hazard first reaches its limit."""
+    due: Due
+    uses_history: bool
+    acceleration: float
+    """The record's average ageing rate over the baseline's."""
+    scale_y: float
+    """The scale at the reference conditions, which the history's factors divide."""
+    shape: float
+    set_pressure_mpa: float | None
+    record_ends_y: float | None
+    forecast_from_y: float
+    planned: bool
+    baselines: list[Baseline]
+    causes: list[Cause]
+    """Largest first."""
+    pressure_modes: list[PressureMode]
+    """Largest first."""
+    temperature_modes: list[TemperatureMode]
+    records: dict[Variable, Record]
+    curves: Curves
+    what_ifs: list[WhatIf]
+    assumptions: list[str]
