@@ -7,6 +7,8 @@ from celery import Celery
 from django.conf import settings
 
 SWEEP_EVERY_S = 10
+# Seconds between runs. Beat sends these, or `serve` does; each does no harm if both do.
+PERIODIC_TASKS = {"integrity.plan.tasks.deliver": 30, "integrity.plan.tasks.send_digests": 600}
 BROKER_TIMEOUT_S = 1
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "integrity.settings")
@@ -54,11 +56,8 @@ def configuration() -> dict[str, Any]:
         "worker_max_memory_per_child": 220 * 1024,
         "worker_hijack_root_logger": False,
         "beat_schedule": {
-            "sweep": {
-                "task": "integrity.analyses.tasks.sweep",
-                "schedule": SWEEP_EVERY_S,
-                "options": {"expires": 6 * SWEEP_EVERY_S},
-            }
+            task: {"task": task, "schedule": every_s, "options": {"expires": 6 * every_s}}
+            for task, every_s in {"integrity.analyses.tasks.sweep": SWEEP_EVERY_S, **PERIODIC_TASKS}.items()
         },
         "beat_schedule_filename": str(settings.REMANENT_HOME / "beat-schedule"),
     }

@@ -18,6 +18,14 @@ ALLOWED_HOSTS = env.list("REMANENT_ALLOWED_HOSTS", default=["127.0.0.1", "localh
 REDIS_URL = env.str("REDIS_URL", "")
 JOB_TIME_LIMIT_S = env.int("REMANENT_JOB_TIME_LIMIT_S", 900)
 CELERY_TASK_ALWAYS_EAGER = False
+PUBLIC_URL = env.str("REMANENT_URL", "")
+WEBHOOK_HOSTS = env.list("REMANENT_WEBHOOK_HOSTS", default=[])
+
+EMAIL_IS_SET = bool(env.str("EMAIL_URL", ""))
+if EMAIL_IS_SET:
+    vars().update(env.email_url("EMAIL_URL"))
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = env.str("REMANENT_EMAIL_FROM", "remanent@localhost")
 
 _database: dict[str, Any] = (
     env.db_url("DATABASE_URL")
@@ -35,7 +43,7 @@ DATABASES = {"default": _database | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": T
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 JOB_APPS = ["integrity.thinning", "integrity.pipelines", "integrity.availability", "integrity.valves"]
-DEMO_LOADERS = [f"{app}.demo.load" for app in JOB_APPS]
+DEMO_LOADERS = [f"{app}.demo.load" for app in [*JOB_APPS, "integrity.plan"]]
 
 INSTALLED_APPS = [
     "django.contrib.admin",
@@ -55,6 +63,7 @@ INSTALLED_APPS = [
     "integrity.analyses",
     "integrity.uploads",
     *JOB_APPS,
+    "integrity.plan",
     "integrity.operations",
 ]
 

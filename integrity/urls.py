@@ -2,13 +2,13 @@ from django.conf import settings
 from django.contrib import admin
 from django.contrib.auth.decorators import login_required
 from django.urls import include, path
-from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from integrity.analyses.views import equipment_list
 from integrity.operations.views import healthz
+from integrity.plan.views.overview import overview
 
-APPS = ["integrity.assets", "integrity.analyses", *settings.JOB_APPS]
+APPS = ["integrity.assets", "integrity.analyses", *settings.JOB_APPS, "integrity.plan"]
 
 api = [
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
@@ -17,7 +17,7 @@ api = [
 ]
 
 urlpatterns = [
-    path("", RedirectView.as_view(pattern_name="equipment_list"), name="home"),
+    path("", overview, name="home"),
     path("equipment/", equipment_list, name="equipment_list"),
     path("healthz", healthz, name="healthz"),
     path("accounts/", include("integrity.accounts.urls")),

@@ -9,7 +9,7 @@ from analytics.contract import Floats, Kind, Progress, add_years, years_between
 from analytics.thinning import maop, notices, priors, schedule
 from analytics.thinning.backtest import backtest
 from analytics.thinning.code_rules import Rates, corrosion_rates, longest_interval_y
-from analytics.thinning.forecast import chance_any_below, years_since
+from analytics.thinning.forecast import chance_of_any, chances_below, years_since
 from analytics.thinning.inputs import ThinningInput
 from analytics.thinning.mixture import read_table
 from analytics.thinning.pooling import forecast_tables, pool
@@ -146,8 +146,9 @@ def _exceedance(spots: list[maop.Spot], dates: list[dt.date], ut_sd_mm: float) -
         return None
     margins = np.array([spot.last.thickness_mm - (spot.cml.required_mm or 0) for spot in limited])
     years = years_since([spot.last.date for spot in limited], dates)
-    chances = chance_any_below(margins, np.array([spot.table for spot in limited]), years, ut_sd_mm)
-    return Exceedance(dates=dates, probability=chances.tolist())
+    chances = chances_below(margins, np.array([spot.table for spot in limited]), years, ut_sd_mm)
+    by_cml = {spot.cml.key: row for spot, row in zip(limited, chances.round(7).tolist(), strict=True)}
+    return Exceedance(dates=dates, probability=chance_of_any(chances).tolist(), by_cml=by_cml)
 
 
 def _cml_result(one: _Assessed, predictive_p90_mm_y: float) -> CmlResult:

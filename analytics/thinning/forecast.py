@@ -34,24 +34,26 @@ def wall_band(wall_mm: ArrayLike, band_mm_y: ArrayLike, years: ArrayLike, sd_mm:
     return tuple(np.maximum(np.subtract(wall_mm, loss), 0) for loss in losses)
 
 
-def chance_any_below(margins_mm: Floats, tables: Floats, years: Floats, ut_sd_mm: float) -> Floats:
-    """The chance at each date (column of `years`) that any CML (row) has lost its margin over the required wall.
+def chances_below(margins_mm: Floats, tables: Floats, years: Floats, ut_sd_mm: float) -> Floats:
+    """The chance at each date (column of `years`) that each CML (row) has lost its margin over the required wall.
 
-    CMLs are taken as independent, which errs on the high side. A margin measured as gone is gone.
+    A margin measured as gone is gone.
     """
-    if (margins_mm <= 0).any():
-        return np.ones(years.shape[1])
     # Sum over whichever of gauge error and rate is the narrower, since the other then varies smoothly.
     weights = np.exp(-0.5 * SCORES**2) / np.exp(-0.5 * SCORES**2).sum()
-    none_below = np.ones(years.shape[1])
-    for margin, table, elapsed in zip(margins_mm, np.maximum(tables, 0), years, strict=True):
-        by_rate = elapsed * (table[50] - table[30]) / 2 < ut_sd_mm
-        chance = np.empty(elapsed.size)
-        chance[by_rate] = ndtr((elapsed[by_rate, None] * table - margin) / ut_sd_mm) @ weights
-        fatal_rates = (margin + ut_sd_mm * SCORES) / np.maximum(elapsed[~by_rate, None], 1e-30)
-        chance[~by_rate] = (1 - np.interp(fatal_rates, table, LEVELS, left=0, right=1)) @ weights
-        none_below *= 1 - chance
-    return np.maximum.accumulate(np.clip(1 - none_below, 0, 1))
+    chances = np.ones(years.shape)
+    for chance, margin, table, elapsed in zip(chances, margins_mm, np.maximum(tables, 0), years, strict=True):
+        if margin > 0:
+            by_rate = elapsed * (table[50] - table[30]) / 2 < ut_sd_mm
+            chance[by_rate] = ndtr((elapsed[by_rate, None] * table - margin) / ut_sd_mm) @ weights
+            fatal_rates = (margin + ut_sd_mm * SCORES) / np.maximum(elapsed[~by_rate, None], 1e-30)
+            chance[~by_rate] = (1 - np.interp(fatal_rates, table, LEVELS, left=0, right=1)) @ weights
+    return np.maximum.accumulate(np.clip(chances, 0, 1), axis=1)
+
+
+def chance_of_any(chances: Floats) -> Floats:
+    """CMLs (rows) are taken as independent, which errs on the high side."""
+    return 1 - np.prod(1 - chances, axis=0)
 
 
 def thinnest_draws(

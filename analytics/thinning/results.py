@@ -163,6 +163,8 @@ class Exceedance(Section):
 
     dates: list[dt.date]
     probability: list[float]
+    by_cml: dict[str, list[float]]
+    """The same for each CML that has a required wall, by its key."""
 
 
 class MethodScore(Section):

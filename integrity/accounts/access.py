@@ -1,14 +1,22 @@
 """Who may see and change what. `ScopedQuerySet.allowed` is the one rule; pages, API and admin all go through it."""
 
+from collections.abc import Callable
 from typing import Any, Self, TypeVar
 
 from django.core.exceptions import PermissionDenied
 from django.db import models
 from django.shortcuts import get_object_or_404
 
-from integrity.accounts.models import Role
-
 M = TypeVar("M", bound=models.Model)
+
+
+class Role(models.IntegerChoices):
+    """Each role may do all that the ones before it may."""
+
+    VIEWER = 1
+    ENGINEER = 2
+    APPROVER = 3
+    ADMINISTRATOR = 4
 
 
 def roles_of(user: Any) -> dict[int | None, int]:
@@ -30,6 +38,10 @@ def has_role(user: Any, role: Role, site_id: int | None) -> bool:
 
 def has_role_anywhere(user: Any, role: Role) -> bool:
     return max(roles_of(user).values(), default=0) >= role
+
+
+def holders_of(role: Role) -> Callable[[Any], bool]:
+    return lambda user: has_role_anywhere(user, role)
 
 
 def require_role_anywhere(user: Any, role: Role) -> None:

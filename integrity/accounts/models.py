@@ -3,30 +3,27 @@
 import datetime as dt
 import hashlib
 import secrets
-from typing import Any
+from typing import Any, ClassVar
 
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
+from integrity.accounts.access import Role, ScopedQuerySet
 from integrity.ui import units
 
 
-class Role(models.IntegerChoices):
-    """Each role may do all that the ones before it may."""
-
-    VIEWER = 1
-    ENGINEER = 2
-    APPROVER = 3
-    ADMINISTRATOR = 4
-
-
 class Membership(models.Model):
+    site_path = "site"
+
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="memberships")
     site = models.ForeignKey(
         "assets.Site", models.CASCADE, null=True, blank=True, help_text="Leave it empty for every site."
     )
     role = models.PositiveSmallIntegerField(choices=Role)
+    updated_at = models.DateTimeField(auto_now=True)
+
+    objects: ClassVar[Any] = ScopedQuerySet.as_manager()
 
     class Meta:
         verbose_name = "role"
@@ -41,7 +38,7 @@ class Membership(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.user}: {self.get_role_display()} at {self.site or 'every site'}"
+        return f"of {self.user} as {self.get_role_display().lower()} at {self.site or 'every site'}"
 
 
 class Preferences(models.Model):

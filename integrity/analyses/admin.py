@@ -13,7 +13,7 @@ class AnalysisAdmin(RecordAdmin):
     list_display = ["id", "kind", "equipment", "status", "stale", "due_on", "created_at", "requested_by"]
     list_filter = ["status", "kind", "stale"]
     list_select_related = ["equipment", "requested_by"]
-    fields = [*list_display, "version", "error"]
+    fields = ["kind", "equipment", "status", "stale", "due_on", "created_at", "requested_by", "version", "error"]
 
     def has_add_permission(self, request: Any) -> bool:
         return False

@@ -9,7 +9,8 @@ from rest_framework.routers import SimpleRouter
 
 from analytics.kinds import KINDS
 from integrity.accounts.access import require
-from integrity.analyses.models import Analysis
+from integrity.analyses import approvals
+from integrity.analyses.models import Analysis, Approval
 from integrity.analyses.queueing import analyse, submit
 from integrity.analyses.schema import ANY_INPUT, ANY_RESULT
 from integrity.analyses.sources import SOURCES
@@ -27,7 +28,17 @@ class ResultField(serializers.JSONField):
     pass
 
 
+class ApprovalSerializer(serializers.ModelSerializer):
+    approved_by = serializers.CharField(source="approved_by.username", read_only=True)
+
+    class Meta:
+        model = Approval
+        fields = ["approved_by", "approved_at", "note", "result_sha256"]
+        read_only_fields = ["result_sha256"]
+
+
 class AnalysisSerializer(serializers.ModelSerializer):
+    approval = ApprovalSerializer(read_only=True, allow_null=True)
     requested_by = serializers.CharField(source="requested_by.username", allow_null=True, read_only=True)
 
     class Meta:
@@ -69,7 +80,7 @@ class OrderSerializer(serializers.Serializer):
 class AnalysisViewSet(AllowedMixin, viewsets.ReadOnlyModelViewSet):
     """Analyses, newest first. They run in a worker: post one, then ask for it until it is no longer pending."""
 
-    queryset = Analysis.objects.select_related("requested_by")
+    queryset = Analysis.objects.select_related("requested_by", "approval__approved_by")
     filter_backends = RecordViewSet.filter_backends
     filterset_fields = ["kind", "status", "equipment", "subject_id", "stale"]
     search_fields = ["equipment__tag"]
@@ -97,6 +108,15 @@ class AnalysisViewSet(AllowedMixin, viewsets.ReadOnlyModelViewSet):
         if not analysis.cancel():
             raise Conflict(f"It has already finished: it is {analysis.status}.")
         return Response(AnalysisSerializer(analysis).data)
+
+    @extend_schema(request=ApprovalSerializer, responses={201: ApprovalSerializer})
+    @action(detail=True, methods=["post"])
+    def approve(self, request: Any, pk: str) -> Response:
+        """Sign off the latest analysis of a subject. It needs the role of approver, and cannot be taken back."""
+        analysis, order = self.get_object(), ApprovalSerializer(data=request.data)
+        order.is_valid(raise_exception=True)
+        approval = approvals.approve(analysis, request.user, **order.validated_data)
+        return Response(ApprovalSerializer(approval).data, status.HTTP_201_CREATED)
 
     @extend_schema(responses={200: ANY_INPUT})
     @action(detail=True)

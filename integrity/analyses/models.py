@@ -8,6 +8,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
+from django.conf import settings
 from django.db import models
 from django.urls import reverse
 from pydantic_core import from_json, to_json
@@ -16,6 +17,7 @@ import analytics
 from analytics.contract import Progress
 from analytics.version import VERSION
 from integrity.accounts.access import ScopedQuerySet
+from integrity.analyses import signals
 from integrity.analyses.job import Job
 from integrity.analyses.sources import CALCULATORS, SOURCES, Json, Source, title_of
 from integrity.assets.models import Equipment, Site
@@ -125,6 +127,7 @@ class Analysis(Job):
             self.keep("result", to_json(result))
             facts = {"version": VERSION, "digest": digest, "due_on": summary.pop("due_on", None), "summary": summary}
             Analysis.objects.filter(pk=self.pk).update(**facts)
+            signals.finished.send(Analysis, analysis=Analysis.objects.get(pk=self.pk))
 
         return store
 
@@ -132,7 +135,20 @@ class Analysis(Job):
         if not self.source or self.source.store:
             return None
         same = Analysis.objects.of(self.kind, self.subject).filter(digest=digest, status=self.Status.DONE).first()
-        return same and same.result
+        return same.result if same else None
+
+
+class Approval(models.Model):
+    """An approver's acceptance of one finished analysis. It is never changed or withdrawn; a later one follows it."""
+
+    analysis = models.OneToOneField(Analysis, models.PROTECT, related_name="approval")
+    approved_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    approved_at = models.DateTimeField(auto_now_add=True)
+    note = models.CharField(max_length=1000, blank=True)
+    result_sha256 = models.CharField(max_length=64, help_text="Of the result's JSON, as it is downloaded.")
+
+    def __str__(self) -> str:
+        return f"Approval of {self.analysis}"
 
 
 class Payload(models.Model):

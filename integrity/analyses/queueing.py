@@ -2,14 +2,16 @@
 
 from typing import Any
 
-from django.db import models, transaction
+from django.db import transaction
 from django.utils import timezone
 from pydantic_core import to_json
 
 import analytics
 from integrity.accounts.acting import current_user
+from integrity.analyses import signals
 from integrity.analyses.models import Analysis
 from integrity.analyses.sources import SOURCES
+from integrity.assets.history import Change
 from integrity.assets.models import Equipment
 from integrity.assets.records import LinkedRecord
 
@@ -39,11 +41,13 @@ def analyse(kind: str, subject: Any) -> Analysis:
 
 
 @transaction.atomic
-def refresh(subject: models.Model, kind: str | None = None) -> None:
+def refresh(subject: Any, kind: str | None = None) -> None:
     """The subject's data has changed: mark its analyses stale, and queue new ones. Call it after any bulk write."""
     for source in SOURCES.values():
         if isinstance(subject, source.model) and kind in (None, source.kind):
-            if not source.lacks(subject):
+            if source.lacks(subject):
+                signals.withdrawn.send(Analysis, kind=source.kind, subject=subject)
+            else:
                 analyse(source.kind, subject)
             # Second, so that it also catches a row that a worker claimed a moment ago.
             outdated = Analysis.objects.of(source.kind, subject).filter(stale=False).exclude(status="queued")
@@ -61,20 +65,15 @@ class Feed(LinkedRecord):
     class Meta:
         abstract = True
 
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        with transaction.atomic():
-            before = type(self).objects.filter(pk=self.pk).first() if self.pk else None
-            super().save(*args, **kwargs)
-            for subject in {self.subject, before and before.subject} - {None}:
-                refresh(subject)
+    def saved(self, before: Any) -> None:
+        super().saved(before)
+        for subject in {self.subject, before and before.subject} - {None}:
+            refresh(subject)
 
-    def delete(self, *args: Any, **kwargs: Any) -> Any:
-        with transaction.atomic():
-            subject = self.subject
-            deleted = super().delete(*args, **kwargs)
-            if subject and subject is not self:
-                refresh(subject)
-        return deleted
+    def deleted(self, log: list[Change]) -> None:
+        super().deleted(log)
+        if self.subject and self.subject is not self:
+            refresh(self.subject)
 
     @property
     def subject(self) -> Any:

@@ -7,7 +7,9 @@ from django.http import Http404, HttpRequest
 from django.urls import reverse
 
 from integrity.accounts.access import may
-from integrity.analyses.models import Analysis
+from integrity.accounts.models import Role
+from integrity.analyses.approvals import what_moved
+from integrity.analyses.models import Analysis, Approval
 from integrity.analyses.sources import SOURCES
 
 
@@ -23,6 +25,13 @@ class Standing:
     lacks: str
     latest_url: str
     run_url: str
+    # The latest approval of the one shown, or of one before it.
+    approval: Approval | None
+    may_approve: bool
+
+    @property
+    def moved(self) -> list[tuple[str, str, str]]:
+        return what_moved(self.approval.analysis, self.shown) if self.approval and self.shown else []
 
     @property
     def result(self) -> Any:
@@ -42,7 +51,12 @@ def standing_of(request: HttpRequest, kind: str, subject: Any) -> Standing:
             raise Http404
     elif lacks:
         shown = None
+    approvals = Approval.objects.filter(analysis__in=done, analysis__lte=shown.pk if shown else 0)
+    approval = approvals.select_related("analysis", "approved_by").order_by("analysis_id").last()
+    unsigned = shown and shown == latest and not shown.stale and not (approval and approval.analysis == shown)
     return Standing(
+        approval=approval,
+        may_approve=bool(unsigned) and may(request.user, shown, Role.APPROVER),
         shown=shown,
         newest=newest,
         is_earlier=bool(wanted) and shown != latest,

@@ -2,7 +2,9 @@ import datetime as dt
 import re
 from typing import Any
 
+from django import forms
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.db.models import F, OuterRef, Subquery
 from django.db.models.fields.json import KT
 from django.http import Http404, HttpRequest, HttpResponse
@@ -13,8 +15,9 @@ from django.utils.html import format_html
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from integrity.accounts.access import get_allowed
+from integrity.accounts.access import get_allowed, may
 from integrity.accounts.models import Role
+from integrity.analyses import approvals
 from integrity.analyses.job import Job
 from integrity.analyses.jobs import job_models
 from integrity.analyses.models import Analysis
@@ -23,14 +26,18 @@ from integrity.analyses.sources import SOURCES
 from integrity.assets.models import Equipment
 from integrity.assets.tabs import render_tab
 from integrity.ui import units
+from integrity.ui.forms import PageForm
 from integrity.ui.pages import render_page
 from integrity.ui.tables import Column, Table
 from integrity.ui.templatetags.ui import badge
 
+REPORT_ROWS = 300
 TONES = {"done": "good", "failed": "bad", "running": "info", "queued": "info"}
 
 
 def status_badge(job: Job) -> str:
+    if hasattr(job, "approval"):
+        return badge("Approved, superseded") if getattr(job, "stale", False) else badge("Approved", "good")
     if job.status == Job.Status.DONE and getattr(job, "stale", False):
         return badge("Stale")
     return badge(job.get_status_display(), TONES.get(job.status, ""))
@@ -46,7 +53,7 @@ def due_cell(due_on: dt.date | None) -> str:
 
 def equipment_list(request: HttpRequest) -> HttpResponse:
     current = Analysis.objects.current().filter(equipment=OuterRef("pk")).order_by(F("due_on").asc(nulls_last=True))
-    rows = Equipment.objects.allowed(request.user).select_related("site", "unit")
+    rows: Any = Equipment.objects.allowed(request.user).select_related("site", "unit")
     place = {
         name: value for name in ("site", "unit") if re.fullmatch("[0-9]{1,18}", value := request.GET.get(name, ""))
     }
@@ -83,14 +90,13 @@ def _table(request: HttpRequest, rows: Any) -> Table:
         Column("created_at", "Asked"),
         Column("requested_by__username", "By"),
     ]
-    rows = rows.select_related("equipment", "requested_by").defer("summary")
+    rows = rows.select_related("equipment", "requested_by", "approval").defer("summary")
     return Table(request, "analyses", columns, rows, ["kind", "equipment__tag", "status"], "Nothing is analysed yet.")
 
 
 def analysis_list(request: HttpRequest) -> HttpResponse:
-    return render_page(
-        request, "analyses/list.html", {"table": _table(request, Analysis.objects.allowed(request.user))}
-    )
+    table = _table(request, Analysis.objects.allowed(request.user))
+    return render_page(request, "ui/table_page.html", {"title": "Analyses", "table": table})
 
 
 def equipment_analyses(request: HttpRequest, pk: int) -> HttpResponse:
@@ -123,6 +129,46 @@ def run(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     else:
         analyse(kind, subject)
     return redirect(reverse(source.url_name, args=[pk]))
+
+
+class ApprovalForm(PageForm):
+    note = forms.CharField(
+        max_length=1000, required=False, widget=forms.Textarea, help_text="It is printed on the report."
+    )
+
+
+def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
+    analysis = get_allowed(request.user, Analysis, Role.APPROVER, pk=pk)
+    form = ApprovalForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            approvals.approve(analysis, request.user, form.cleaned_data["note"])
+        except ValidationError as error:
+            messages.error(request, error.message)
+        else:
+            return redirect("analyses:report", pk)
+    return render(
+        request, "analyses/approve.html", {"analysis": analysis, "form": form, "obstacle": approvals.obstacle(analysis)}
+    )
+
+
+def report(request: HttpRequest, pk: int) -> HttpResponse:
+    analysis = get_allowed(request.user, Analysis, pk=pk, status=Analysis.Status.DONE)
+    if not analysis.source or not analysis.subject:
+        raise Http404
+    template, context = analysis.source.report(request, analysis)
+    for table in context.values():
+        if isinstance(table, Table):
+            table.per_page = REPORT_ROWS
+    latest = Analysis.objects.of(analysis.kind, analysis.subject).filter(status=Analysis.Status.DONE).first()
+    about = {
+        "analysis": analysis,
+        "body": template,
+        "later": latest if latest != analysis else None,
+        "moved": approvals.what_moved(analysis, latest),
+        "may_approve": may(request.user, analysis, Role.APPROVER) and not approvals.obstacle(analysis),
+    }
+    return render_page(request, "analyses/report.html", {**context, "may_edit": False, "report": about})
 
 
 def _job(request: HttpRequest, label: str, pk: int, role: Role) -> Job:

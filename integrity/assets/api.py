@@ -1,8 +1,11 @@
+from django.contrib.auth.models import User
+from rest_framework import serializers, viewsets
 from rest_framework.routers import SimpleRouter
 
-from integrity.accounts.models import Role
+from integrity.accounts.models import Membership, Role
+from integrity.assets.history import Change
 from integrity.assets.models import Equipment, Site, Unit
-from integrity.assets.rest import RecordSerializer, RecordViewSet
+from integrity.assets.rest import AllowedMixin, LinkedViewSet, RecordFilterBackend, RecordSerializer, RecordViewSet
 
 
 class SiteSerializer(RecordSerializer):
@@ -23,7 +26,7 @@ class EquipmentSerializer(RecordSerializer):
         fields = "__all__"
 
 
-class SiteViewSet(RecordViewSet):
+class SiteViewSet(LinkedViewSet):
     """Plants. People's roles are given by site."""
 
     queryset = Site.objects.all()
@@ -32,7 +35,7 @@ class SiteViewSet(RecordViewSet):
     role_to_change = Role.ADMINISTRATOR
 
 
-class UnitViewSet(RecordViewSet):
+class UnitViewSet(LinkedViewSet):
     """Process units of a site."""
 
     queryset = Unit.objects.all()
@@ -41,7 +44,7 @@ class UnitViewSet(RecordViewSet):
     search_fields = ["name"]
 
 
-class EquipmentViewSet(RecordViewSet):
+class EquipmentViewSet(LinkedViewSet):
     """Vessels, exchangers, piping circuits, pipelines and relief devices."""
 
     queryset = Equipment.objects.all()
@@ -51,7 +54,43 @@ class EquipmentViewSet(RecordViewSet):
     ordering_fields = ["id", "tag", "updated_at"]
 
 
+class RoleSerializer(RecordSerializer):
+    user = serializers.SlugRelatedField("username", queryset=User.objects.filter(is_active=True))
+
+    class Meta:
+        model = Membership
+        fields = "__all__"
+
+
+class RoleViewSet(RecordViewSet):
+    """People's roles, for administrators: 1 viewer, 2 engineer, 3 approver, 4 administrator. No site means all."""
+
+    queryset = Membership.objects.select_related("user")
+    serializer_class = RoleSerializer
+    filterset_fields = ["site", "role"]
+    role_to_see = role_to_change = Role.ADMINISTRATOR
+
+
+class ChangeSerializer(serializers.ModelSerializer):
+    by = serializers.CharField(source="by.username", allow_null=True, read_only=True)
+
+    class Meta:
+        model = Change
+        exclude = ["label"]
+
+
+class ChangeViewSet(AllowedMixin, viewsets.ReadOnlyModelViewSet):
+    """The history of records, newest first. It is also where to learn what was deleted."""
+
+    queryset = Change.objects.select_related("by")
+    serializer_class = ChangeSerializer
+    filter_backends = [RecordFilterBackend]
+    filterset_fields = ["equipment", "model", "record_id", "action"]
+
+
 router = SimpleRouter()
+router.register("changes", ChangeViewSet)
+router.register("roles", RoleViewSet)
 router.register("sites", SiteViewSet)
 router.register("units", UnitViewSet)
 router.register("equipment", EquipmentViewSet)

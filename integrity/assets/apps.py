@@ -5,8 +5,12 @@ class AssetsConfig(AppConfig):
     name = "integrity.assets"
 
     def ready(self) -> None:
+        from integrity.accounts.access import Role, holders_of
         from integrity.assets import tabs
         from integrity.ui import navigation
 
         navigation.add("Data", "Sites and units", "assets:sites", order=60)
+        navigation.add("Data", "History", "assets:history", order=55)
+        navigation.add("Administration", "People and roles", "assets:roles", 10, holders_of(Role.ADMINISTRATOR))
+        tabs.add("Changes", "assets:changes", order=920)
         tabs.add("Details", "assets:details", order=900)

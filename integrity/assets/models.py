@@ -7,6 +7,7 @@ from django.db import models
 from django.db.models.functions import Lower
 from django.urls import reverse
 
+from integrity.assets.history import Change
 from integrity.assets.records import LinkedRecord, not_future
 
 
@@ -29,6 +30,10 @@ class Site(LinkedRecord):
 
     def get_absolute_url(self) -> str:
         return reverse("assets:sites")
+
+    def deleted(self, log: list[Change]) -> None:
+        log[0].site_id = None
+        super().deleted(log)
 
 
 class Unit(LinkedRecord):
@@ -86,6 +91,12 @@ class Equipment(LinkedRecord):
     unit = models.ForeignKey(Unit, models.PROTECT, null=True, blank=True, related_name="equipment")
     in_service_on = models.DateField("in service since", null=True, blank=True, validators=[not_future])
     consequence = models.CharField("consequence of failure", max_length=1, choices=Consequence, blank=True)
+    retired_on = models.DateField(
+        null=True,
+        blank=True,
+        validators=[not_future],
+        help_text="Retired equipment keeps its records, and leaves the plan.",
+    )
     notes = models.TextField(blank=True, max_length=10_000)
     invented = models.BooleanField(default=False, editable=False, help_text="Made up for the demo.")
 
@@ -121,6 +132,15 @@ class Equipment(LinkedRecord):
         self._take_site_from_unit()
         if self.unit and self.unit.site_id != self.site_id:
             raise ValidationError({"unit": f"{self.unit.name} is at {self.unit.site}, not at {self.site}."})
+
+    def saved(self, before: Any) -> None:
+        # A history would keep equipment that was added by mistake from being deleted.
+        if before:
+            super().saved(before)
+
+    def deleted(self, log: list[Change]) -> None:
+        log[0].equipment_id, log[0].site_id = None, self.site_id
+        super().deleted(log)
 
     def _take_site_from_unit(self) -> None:
         if self.unit and not self.site_id:

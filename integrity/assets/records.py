@@ -6,9 +6,10 @@ from collections.abc import Collection
 from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
-from django.db import models
+from django.db import models, transaction
 
 from integrity.accounts.access import ScopedQuerySet
+from integrity.assets import history
 
 EARLIEST_YEAR = 1900
 
@@ -52,7 +53,7 @@ class Record(models.Model):
 
 
 class LinkedRecord(Record):
-    """A record that another plant system may know by an id of its own."""
+    """A record that people or other systems maintain: it has a history, and may have an id from elsewhere."""
 
     # Null when there is none, since empty strings would collide.
     external_id = models.CharField(
@@ -64,4 +65,29 @@ class LinkedRecord(Record):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.external_id = self.external_id or None
-        super().save(*args, **kwargs)
+        with transaction.atomic():
+            before = type(self).objects.filter(pk=self.pk).first() if self.pk else None
+            super().save(*args, **kwargs)
+            self.saved(before)
+
+    def delete(self, *args: Any, **kwargs: Any) -> Any:
+        with transaction.atomic():
+            log = history.changes(self, None)
+            deleted = super().delete(*args, **kwargs)
+            self.deleted(log)
+        return deleted
+
+    def saved(self, before: Any) -> None:
+        """Runs in the transaction of `save`. `before` is the row as it was, or None if it is new."""
+        history.Change.objects.bulk_create(history.changes(before, self))
+
+    def deleted(self, log: list[history.Change]) -> None:
+        history.Change.objects.bulk_create(log)
+
+    def whereabouts(self) -> tuple[int | None, int | None]:
+        """The ids of its equipment and its site, as far as `site_path` tells."""
+        owner: Any = self
+        for step in self.site_path.split("__")[:-1]:
+            owner = owner and getattr(owner, step)
+        is_equipment = owner and owner._meta.label == "assets.Equipment"
+        return owner.pk if is_equipment else None, self.pk if self.site_path == "pk" else owner and owner.site_id

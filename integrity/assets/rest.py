@@ -7,20 +7,30 @@ from django import forms
 from django.core.validators import MaxValueValidator
 from django.db import transaction
 from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.response import Response
 
 from integrity.accounts.access import require, require_role_anywhere
 from integrity.accounts.models import Role
+from integrity.assets.records import LinkedRecord
+
+MOST_UPSERTED = 1000
 
 
 class AllowedRelation(serializers.PrimaryKeyRelatedField):
-    """Takes the id of a record that the caller may see."""
+    """Takes the id of a record that the caller may see, or `{"external_id": ...}`."""
 
     def get_queryset(self) -> Any:
         records = super().get_queryset()
         return records.allowed(self.context["request"].user) if hasattr(records, "allowed") else records
 
     def to_internal_value(self, data: Any) -> Any:
+        records = self.get_queryset()
+        if isinstance(data, dict) and issubclass(records.model, LinkedRecord):
+            name = serializers.CharField().run_validation(data.get("external_id"))
+            return records.filter(external_id=name).first() or self.fail("does_not_exist", pk_value=name)
         if isinstance(data, float):
             self.fail("incorrect_type", data_type="float")
         return super().to_internal_value(data)
@@ -41,6 +51,17 @@ class RecordSerializer(serializers.ModelSerializer):
                 setattr(record, field.name, attrs[field.name])
         record.full_clean()
         return attrs
+
+
+class ExternalIdSerializer(serializers.Serializer):
+    external_id = serializers.CharField(max_length=200)
+
+
+class UpsertedSerializer(serializers.Serializer):
+    created = serializers.IntegerField()
+    updated = serializers.IntegerField()
+    unchanged = serializers.IntegerField()
+    ids = serializers.DictField(child=serializers.IntegerField(), help_text="Each record's id, by its external id.")
 
 
 class IdFilter(filters.NumberFilter):
@@ -65,21 +86,27 @@ class RecordFilters(filters.FilterSet):
 
 
 class RecordFilterBackend(filters.DjangoFilterBackend):
-    """Every list of records takes `changed_since`, besides its `filterset_fields`."""
+    """Every list of records takes `changed_since`, and most `external_id`, besides its `filterset_fields`."""
 
     filterset_base = RecordFilters
+
+    def filter_queryset(self, request: Any, queryset: Any, view: Any) -> Any:
+        if issubclass(queryset.model, LinkedRecord) and "external_id" in request.query_params:
+            queryset = queryset.filter(external_id=request.query_params["external_id"].replace("\0", ""))
+        return super().filter_queryset(request, queryset, view)
 
 
 class AllowedMixin:
     """Limits a view's `queryset` to what the caller may see."""
 
     request: Any
+    role_to_see = Role.VIEWER
 
     def get_queryset(self) -> Any:
         records = super().get_queryset()  # type: ignore[misc]
         if getattr(self, "swagger_fake_view", False):
             return records.none()
-        records = records.allowed(self.request.user)
+        records = records.allowed(self.request.user, self.role_to_see)
         return records if records.ordered else records.order_by("pk")
 
 
@@ -103,3 +130,48 @@ class RecordViewSet(AllowedMixin, viewsets.ModelViewSet):
     def perform_destroy(self, instance: Any) -> None:
         require(self.request.user, instance, self.role_to_change)
         instance.delete()
+
+
+class LinkedViewSet(RecordViewSet):
+    """For a `LinkedRecord`: adds the bulk upsert."""
+
+    @classmethod
+    def __init_subclass__(cls) -> None:
+        # Each subclass has its own serializer to describe.
+        many = cls.serializer_class(many=True)  # type: ignore[misc]
+        extend_schema_view(upsert=extend_schema(request=many, responses=UpsertedSerializer, filters=False))(cls)
+
+    @action(detail=False, methods=["post"])
+    @transaction.atomic
+    def upsert(self, request: Any) -> Response:
+        """Add or update up to 1,000 records, each known by its `external_id`. All are saved, or none.
+
+        Fields that are left out stay as they are. Sending the same list again changes nothing.
+        """
+        rows = request.data
+        if not isinstance(rows, list) or len(rows) > MOST_UPSERTED or not all(isinstance(row, dict) for row in rows):
+            raise serializers.ValidationError({"detail": f"Send a list of at most {MOST_UPSERTED:,} objects."})
+        require_role_anywhere(request.user, self.role_to_change)
+        counts = {"created": 0, "updated": 0, "unchanged": 0}
+        ids: dict[str, int] = {}
+        for position, row in enumerate(rows):
+            try:
+                outcome, record = self._upsert(row, ids)
+            except serializers.ValidationError as error:
+                raise serializers.ValidationError({str(position): error.detail}) from None
+            counts[outcome] += 1
+            ids[record.external_id] = record.pk
+        return Response({**counts, "ids": ids})
+
+    def _upsert(self, row: dict[str, Any], seen: dict[str, int]) -> tuple[str, Any]:
+        key = ExternalIdSerializer(data=row)
+        key.is_valid(raise_exception=True)
+        if key.validated_data["external_id"] in seen:
+            raise serializers.ValidationError({"external_id": ["It is in this list twice."]})
+        stored = self.get_queryset().filter(**key.validated_data).first()
+        serializer = self.get_serializer(stored, data=row, partial=stored is not None)
+        serializer.is_valid(raise_exception=True)
+        if stored and all(getattr(stored, name, None) == value for name, value in serializer.validated_data.items()):
+            return "unchanged", stored
+        (self.perform_update if stored else self.perform_create)(serializer)
+        return "updated" if stored else "created", serializer.instance

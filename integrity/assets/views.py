@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -7,6 +9,7 @@ from integrity.accounts.access import get_allowed
 from integrity.accounts.models import Role
 from integrity.assets import tabs
 from integrity.assets.editing import RecordForm, delete_record, edit_record
+from integrity.assets.history import Change
 from integrity.assets.models import Equipment, Site, Unit
 from integrity.ui import units
 from integrity.ui.pages import render_page
@@ -28,7 +31,18 @@ class UnitForm(RecordForm):
 class EquipmentForm(RecordForm):
     class Meta:
         model = Equipment
-        fields = ["tag", "name", "category", "consequence", "site", "unit", "in_service_on", "notes"]
+        fields = [
+            "tag",
+            "name",
+            "category",
+            "consequence",
+            "site",
+            "unit",
+            "in_service_on",
+            "retired_on",
+            "external_id",
+            "notes",
+        ]
 
 
 def sites(request: HttpRequest) -> HttpResponse:
@@ -77,6 +91,35 @@ def equipment_home(request: HttpRequest, pk: int) -> HttpResponse:
 
 def equipment_details(request: HttpRequest, pk: int) -> HttpResponse:
     return tabs.render_tab(request, get_allowed(request.user, Equipment, pk=pk), "assets/details.html", {})
+
+
+def history_table(request: HttpRequest, changes: Any, *leading: Column) -> Table:
+    columns = [
+        Column("updated_at", "When"),
+        Column("by__username", "Who"),
+        *leading,
+        Column("record", "Record"),
+        Column("label", "Change", value=lambda change: change.label or change.get_action_display()),
+        Column("old", "From", value=lambda change: change.shown(change.old), sortable=False),
+        Column("new", "To", value=lambda change: change.shown(change.new), sortable=False),
+        Column("reason", "Reason"),
+    ]
+    search = ["record", "label", "by__username", "reason", "equipment__tag"]
+    empty = "No changes yet. What files added is listed under Uploads."
+    return Table(request, "history", columns, changes.select_related("by", "equipment"), search, empty)
+
+
+def equipment_history(request: HttpRequest, pk: int) -> HttpResponse:
+    equipment = get_allowed(request.user, Equipment, pk=pk)
+    return tabs.render_tab(
+        request, equipment, "assets/table_tab.html", {"table": history_table(request, equipment.changes)}
+    )
+
+
+def history(request: HttpRequest) -> HttpResponse:
+    tag = Column("equipment__tag", "Equipment", link=lambda change: change.equipment.get_absolute_url())
+    table = history_table(request, Change.objects.allowed(request.user), tag)
+    return render_page(request, "ui/table_page.html", {"title": "History", "table": table})
 
 
 def edit_equipment(request: HttpRequest, pk: int | None = None) -> HttpResponse:

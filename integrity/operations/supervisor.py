@@ -15,7 +15,7 @@ from django.db import connections
 
 import integrity
 from integrity.analyses import jobs
-from integrity.celery import SWEEP_EVERY_S
+from integrity.celery import PERIODIC_TASKS, SWEEP_EVERY_S, app
 from integrity.operations import broker
 
 logger = logging.getLogger(__name__)
@@ -86,8 +86,15 @@ class Supervisor:
             else:
                 dead.stop()
 
+    def schedule(self) -> None:
+        for task, every_s in PERIODIC_TASKS.items():
+            if time.monotonic() - self.sent_at[task] >= every_s:
+                self.sent_at[task] = time.monotonic()
+                app.send_task(task, expires=every_s)
+
     def keep_house(self) -> None:
-        chores = [jobs.sweep] if settings.REDIS_URL else [jobs.sweep, broker.prune]
+        self.sent_at = dict.fromkeys(PERIODIC_TASKS, time.monotonic())
+        chores = [jobs.sweep, self.schedule] + ([] if settings.REDIS_URL else [broker.prune])
         while not self.stopping.is_set():
             for chore in chores:
                 try:

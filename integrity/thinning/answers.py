@@ -41,8 +41,10 @@ def reason(result: Json) -> str:
     if thin := below_required(result):
         return f"CML {thin[0]} was at or below its required wall when last read."
     if due["capped"]:
+        read_on = dt.date.fromisoformat(result["cmls"][due["cml"]]["last_on"])
         return (
-            f"The longest interval allowed, {code['max_interval_y']:g} years under {code['standard']}, sets the date."
+            f"The longest interval allowed, {code['max_interval_y']:g} years under {code['standard']}, sets the date: "
+            f"CML {due['cml']} was last read in {read_on:%B %Y}."
         )
     if due["governed_by"] == "code":
         return f"The {code['standard']} rate and life of CML {due['cml']} set the date."
@@ -50,6 +52,23 @@ def reason(result: Json) -> str:
         f"The Bayesian forecast at P{result['bayesian']['percentile']} for CML {due['cml']} sets the date, "
         f"ahead of {code['standard']}."
     )
+
+
+def enough_cmls(result: Json) -> int | None:
+    """The fewest CMLs that, like every larger subset, forecast about as well as all did in the back-test.
+
+    That is: the average miss is at most a tenth larger, and the share on the safe side at most five points smaller.
+    """
+    if not result["backtest"] or not result["backtest"]["subsets"]:
+        return None
+    whole, *subsets = result["backtest"]["subsets"]
+    enough = len(result["cmls"])
+    for subset in subsets:
+        misses_more = subset["mean_absolute_error_mm"] > 1.1 * whole["mean_absolute_error_mm"]
+        if misses_more or subset["safe_share"] < whole["safe_share"] - 0.05:
+            break
+        enough = subset["cmls"]
+    return enough
 
 
 def summarise(result: Json) -> Summary:
@@ -62,6 +81,8 @@ def summarise(result: Json) -> Summary:
         awaiting_decision=len(result["suspect_readings"]),
         chance_by_date=list(zip(chance["dates"], chance["probability"], strict=True)) if chance else [],
         figures={
+            "cmls": len(result["cmls"]),
+            "enough_cmls": enough_cmls(result),
             "own_fit": result["own_fit"],
             "rate_mm_y": result["predictive_mm_y"]["p50"] if result["observed"]["rates_mm_y"] else None,
             "remaining_life_y": result["due"]["remaining_life_y"],

@@ -3,7 +3,7 @@ from typing import Any
 from rest_framework import serializers
 from rest_framework.routers import SimpleRouter
 
-from integrity.assets.rest import IdFilter, RecordFilters, RecordSerializer, RecordViewSet
+from integrity.assets.rest import IdFilter, LinkedViewSet, RecordFilters, RecordSerializer
 from integrity.thinning.forms import prior_problem
 from integrity.thinning.models import Campaign, Cml, Component, FleetFit, Options, Reading, Renewal, SitePolicy
 
@@ -95,7 +95,7 @@ class RenewalFilters(RecordFilters):
         fields = ["component", "cml"]
 
 
-class ComponentViewSet(RecordViewSet):
+class ComponentViewSet(LinkedViewSet):
     """Shells, heads, nozzles and pipe, with their design data."""
 
     queryset = Component.objects.all()
@@ -104,7 +104,7 @@ class ComponentViewSet(RecordViewSet):
     search_fields = ["name"]
 
 
-class CmlViewSet(RecordViewSet):
+class CmlViewSet(LinkedViewSet):
     """Condition monitoring locations."""
 
     queryset = Cml.objects.all()
@@ -113,7 +113,7 @@ class CmlViewSet(RecordViewSet):
     search_fields = ["name", "description"]
 
 
-class CampaignViewSet(RecordViewSet):
+class CampaignViewSet(LinkedViewSet):
     """One day's inspection of one piece of equipment."""
 
     queryset = Campaign.objects.all()
@@ -121,7 +121,7 @@ class CampaignViewSet(RecordViewSet):
     filterset_fields = {"equipment": ["exact"], "date": ["exact", "gte", "lte"]}
 
 
-class ReadingViewSet(RecordViewSet):
+class ReadingViewSet(LinkedViewSet):
     """Thickness readings. To accept, correct or exclude one, patch it with a `decision` and a `reason`."""
 
     queryset = Reading.objects.select_related("campaign")
@@ -129,7 +129,7 @@ class ReadingViewSet(RecordViewSet):
     filterset_class = ReadingFilters
 
 
-class RenewalViewSet(RecordViewSet):
+class RenewalViewSet(LinkedViewSet):
     """Replacements of a component, or of the metal at one CML."""
 
     queryset = Renewal.objects.all()
@@ -137,7 +137,7 @@ class RenewalViewSet(RecordViewSet):
     filterset_class = RenewalFilters
 
 
-class OptionsViewSet(RecordViewSet):
+class OptionsViewSet(LinkedViewSet):
     """An equipment's prior, percentile, gauge error and piping class. Equipment without a row has the defaults."""
 
     queryset = Options.objects.all()
@@ -145,7 +145,7 @@ class OptionsViewSet(RecordViewSet):
     filterset_fields = ["equipment"]
 
 
-class SitePolicyViewSet(RecordViewSet):
+class SitePolicyViewSet(LinkedViewSet):
     """A site's own caps on the inspection interval."""
 
     queryset = SitePolicy.objects.all()
@@ -153,7 +153,7 @@ class SitePolicyViewSet(RecordViewSet):
     filterset_fields = ["site"]
 
 
-class FleetFitViewSet(RecordViewSet):
+class FleetFitViewSet(LinkedViewSet):
     """Distributions of rates, fitted elsewhere, that add to a site's own prior."""
 
     queryset = FleetFit.objects.all()

@@ -75,7 +75,7 @@ def _separator() -> None:
         design = {
             "allowable_stress_mpa": 138,
             "joint_efficiency": 1,
-            "design_pressure_mpa": 3.6,
+            "design_pressure_mpa": 3.2,
             "inside_diameter_mm": 1800,
         }
         cmls = _part(equipment, "Shell", "S", 24, shape="cylinder", nominal_thickness_mm=30, **design)

@@ -137,7 +137,7 @@ class OptionsForm(RecordForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         equipment = self.instance.equipment
-        default = Prior(Options(equipment=equipment).prior_in_force).label.split(":")[0]
+        default = Prior(Options(equipment=equipment).prior_in_force).label
         self.fields["prior"].choices = [("", f"By class ({default.lower()})"), *Prior.choices]  # type: ignore[attr-defined]
         if CODE_OF_CATEGORY.get(equipment.category) == "vessel":
             del self.fields["piping_class"]

@@ -99,6 +99,7 @@ class Chart:
     height: int = 340
     traces: list[dict[str, Any]] = field(default_factory=list)
     layout: dict[str, Any] = field(default_factory=dict)
+    limits: list[float] = field(default_factory=list)
 
     def add(self, label: str, x: Any, y: Any, **trace: Any) -> Self:
         """Any trace. With `customdata` as a list of paths and `meta="links"`, a click on a point opens its page."""
@@ -127,6 +128,7 @@ class Chart:
         if y is not None:
             text = f"{label} {self.y.quantity.text(y)}" if self.y.quantity else label
             [at] = self.y.values([y])
+            self.limits.append(at)
             line = {"color": RED, "dash": "dash", "width": 1.5}
             self._rule(text, line, {"xref": "paper", "x0": 0, "x1": 1, "y0": at, "y1": at}, "start", "left")
         return self
@@ -149,6 +151,14 @@ class Chart:
         label["font"] = {"size": 11, "color": line["color"]}
         self.layout.setdefault("shapes", []).append({"type": "line", "line": line, "label": label, **where})
 
+    def _room_for_limits(self) -> dict[str, Any]:
+        """Left alone, Plotly puts a limit that lies beyond the data on the very edge of the plot."""
+        drawn = [y for trace in self.traces for y in trace.get("y", ()) if isinstance(y, int | float)] + self.limits
+        if not self.limits or self.y.options.get("type") == "log":
+            return {}
+        room = 0.07 * (max(drawn) - min(drawn))
+        return {"autorangeoptions": {"include": [min(self.limits) - room, max(self.limits) + room]}}
+
     def figure(self) -> dict[str, Any]:
-        axes = {"xaxis": self.x.layout(), "yaxis": self.y.layout()}
+        axes = {"xaxis": self.x.layout(), "yaxis": self._room_for_limits() | self.y.layout()}
         return {"data": self.traces, "layout": {"template": TEMPLATE, "height": self.height, **axes, **self.layout}}

@@ -18,7 +18,7 @@ class QuantityField(forms.FloatField):
     def prepare_value(self, value: Any) -> Any:
         return f"{self.quantity.shown(value):.7g}" if isinstance(value, int | float) else value
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         shown = super().to_python(value)
         if shown is None:
             return None
@@ -55,7 +55,7 @@ class PageFormMixin(forms.BaseForm):
             elif isinstance(field.widget, forms.Textarea) and field.widget.attrs.get("rows") == "10":
                 field.widget.attrs["rows"] = 3
 
-    def clean(self) -> dict[str, Any] | None:
+    def clean(self) -> Any:
         # The reader may have changed units in another tab, and 0.5 in is not 0.5 mm.
         if self.data.get("units", units.system()) != units.system():
             raise forms.ValidationError("Your units changed while this form was open. Check each figure's unit.")

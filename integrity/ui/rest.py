@@ -25,7 +25,9 @@ class Conflict(exceptions.APIException):
 def still_in_use(error: ProtectedError | RestrictedError) -> str:
     blockers = error.protected_objects if isinstance(error, ProtectedError) else error.restricted_objects
     kinds = sorted({str(blocker._meta.verbose_name_plural) for blocker in blockers})
-    return f"It cannot be deleted while it has {' and '.join(kinds)}."
+    advice = " Equipment with records is retired instead: give it a date of retirement."
+    of_equipment = "'Equipment'" in error.args[0]
+    return f"It cannot be deleted while it has {' and '.join(kinds)}.{advice if of_equipment else ''}"
 
 
 def explain_error(error: Exception, context: dict[str, Any]) -> Response | None:

@@ -87,6 +87,7 @@ YEARS = Quantity(Scale("years", 1))
 HOURS = Quantity(Scale("h", 1))
 PERCENT = Quantity(Scale("%", 1))
 SHARE = Quantity(Scale("%", 0, 100))
+CHANCE = Quantity(Scale("%", 2, 100))
 NUMBER = Quantity(Scale("", 2))
 COUNT = Quantity(Scale("", 0))
 
@@ -98,6 +99,10 @@ _IN_PROSE = {"mm/y": RATE, "mm": WALL, "MPa": PRESSURE}
 def of_field(name: str) -> Quantity | None:
     """The quantity that the end of a field's name states."""
     return next((quantity for ending, quantity in _BY_ENDING.items() if name.endswith(ending)), None)
+
+
+def without_ending(name: str) -> str:
+    return next((name.removesuffix(ending) for ending in _BY_ENDING if name.endswith(ending)), name)
 
 
 def in_prose(text: str) -> str:

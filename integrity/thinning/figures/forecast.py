@@ -24,9 +24,7 @@ def maop(result: Json) -> Chart | None:
     if not measured or not forecast:
         return None
     chart = Chart("maop", "Pressure that it can hold", date_axis(), Axis("MAOP", units.PRESSURE))
-    chart.caption = (
-        f"Set by the weakest CML at each date. At the last reading that was on {pressure['governing_component']}."
-    )
+    chart.caption = f"Set by the weakest CML at each date. Weakest when last read: {pressure['governing_component']}."
     chart.band(BAND, dates, forecast["p10_mpa"], forecast["p90_mpa"])
     chart.line("Best estimate", dates, forecast["p50_mpa"])
     chart.line(_paper_label(result), dates, forecast["paper_mpa"], ORANGE, "dashdot")

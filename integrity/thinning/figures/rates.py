@@ -34,7 +34,9 @@ def density(result: Json) -> Chart:
         chart.bars("Measured", (edges[1:] + edges[:-1]) / 2, counts / observed.size / np.diff(edges), faded(SKY, 0.5))
         if outside := observed.size - int(counts.sum()):
             chart.caption += f" Off the chart: {outside} of {observed.size}."
-    chart.line("Prior", rates, curves["prior_density"], GREY, "dot")
+    # The prior's own density is a sum of sampled curves, and is jagged; its mean over short steps is not.
+    steps, shares = np.array(rates[::8]), np.array(curves["prior_cdf"][::8])
+    chart.line("Prior", (steps[1:] + steps[:-1]) / 2, np.diff(shares) / np.diff(steps), GREY, "dot")
     if _is_noisy(result):
         chart.line("With gauge error", rates, curves["measured_density"], GREEN, "dash")
     return _mark_percentiles(chart.line("True rate", rates, curves["density"], BLUE), result)
@@ -62,6 +64,6 @@ def parameters(result: Json) -> list[Chart]:
         chart = Chart(name, label, Axis(label, quantity), Axis("Density", per_quantity), height=200)
         low, middle, high = (quantity.number(found[level]) for level in ("p10", "p50", "p90"))
         chart.caption = f"Median {middle}; 8 in 10 from {low} to {high}."
-        fill = {"fill": "tozeroy", "fillcolor": faded(BLUE, 0.12), "showlegend": False}
+        fill: Json = {"fill": "tozeroy", "fillcolor": faded(BLUE, 0.12), "showlegend": False}
         charts.append(chart.line(label, found["values"], found["density"], **fill))
     return charts

@@ -233,7 +233,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         blank=True,
                         choices=[
-                            ("vague", "Vague: lets the readings speak"),
+                            ("vague", "Vague"),
                             ("hds-joint", "Hydrotreater exchangers"),
                             ("hds-published", "Hydrotreater exchangers, as published"),
                             ("site-joint", "This site's own"),

@@ -4,17 +4,18 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
-from django.db import models, transaction
+from django.db import models
 
 from analytics import InputError
 from analytics.thinning.inputs import ItemFit, ThinningInput
 from integrity.analyses.queueing import Feed, refresh
+from integrity.assets.history import Change
 from integrity.assets.models import Equipment, Site
-from integrity.assets.records import Record, above_zero, positive
+from integrity.assets.records import LinkedRecord, above_zero, positive
 
 
 class Prior(models.TextChoices):
-    VAGUE = "vague", "Vague: lets the readings speak"
+    VAGUE = "vague", "Vague"
     HDS_JOINT = "hds-joint", "Hydrotreater exchangers"
     HDS_PUBLISHED = "hds-published", "Hydrotreater exchangers, as published"
     SITE_JOINT = "site-joint", "This site's own"
@@ -62,27 +63,24 @@ class Options(Feed):
         return self.prior or (Prior.HDS_JOINT if is_hydrotreater else Prior.VAGUE).value
 
 
-class SiteFeed(Record):
+class SiteFeed(LinkedRecord):
     """A site's record that the forecasts of its equipment rest on."""
 
     site_path = "site"
+    site_id: int
     # Picks out the equipment concerned.
     concerns = models.Q()
 
     class Meta:
         abstract = True
 
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        with transaction.atomic():
-            before = list(type(self).objects.filter(pk=self.pk).values_list("site", flat=True))
-            super().save(*args, **kwargs)
-            self.refresh_sites([*before, self.site_id])  # type: ignore[attr-defined]
+    def saved(self, before: Any) -> None:
+        super().saved(before)
+        self.refresh_sites([self.site_id, *([before.site_id] if before else [])])
 
-    def delete(self, *args: Any, **kwargs: Any) -> Any:
-        with transaction.atomic():
-            deleted = super().delete(*args, **kwargs)
-            self.refresh_sites([self.site_id])  # type: ignore[attr-defined]
-        return deleted
+    def deleted(self, log: list[Change]) -> None:
+        super().deleted(log)
+        self.refresh_sites([self.site_id])
 
     @classmethod
     def refresh_sites(cls, site_ids: list[int]) -> None:
@@ -91,7 +89,7 @@ class SiteFeed(Record):
 
 
 def _cap(label: str, help_text: str) -> Any:
-    validators = [positive, MaxValueValidator(10)]
+    validators: list[Any] = [positive, MaxValueValidator(10)]
     return models.FloatField(label, null=True, blank=True, validators=validators, help_text=help_text)
 
 

@@ -74,6 +74,7 @@ def forecast_context(request: HttpRequest, equipment: Equipment, result: Json) -
         **(result_tables.track_record(request, result["backtest"]) if result["backtest"] else {}),
         "headline": answers.headline(result),
         "reason": answers.reason(result),
+        "enough": answers.enough_cmls(result),
         "overdue": overdue,
         "life_ended": bool(due["end_of_life_on"]) and day(due["end_of_life_on"]) < timezone.localdate(),
         "tone": "bad"

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import analytics
-from analytics.thinning.forecast import chance_any_below, wall_forecast
+from analytics.thinning.forecast import chance_of_any, chances_below, wall_forecast
 from analytics.thinning.mixture import LEVELS
 from analytics.thinning.results import ThinningResult, WallForecast
 from tests.analytics.thinning import reference
@@ -63,7 +63,9 @@ def test_the_chance_of_a_thin_wall_agrees_with_simulation():
     margins, rates = np.array([0.4, 2, 3]), stats.norm([[0.01], [0.15], [0.2]], [[0.02], [0.05], [0.1]])
     lost = np.maximum(rates.rvs((3, 50_000), random_state=rng), 0)[:, :, None] * years
     below = (margins[:, None, None] + rng.normal(0, 0.25, (3, 50_000, 1)) < lost).any(axis=0).mean(axis=0)
-    assert chance_any_below(margins, rates.ppf(LEVELS), np.tile(years, (3, 1)), 0.25) == pytest.approx(below, abs=0.01)
+    assert chance_of_any(chances_below(margins, rates.ppf(LEVELS), np.tile(years, (3, 1)), 0.25)) == pytest.approx(
+        below, abs=0.01
+    )
 
 
 def test_with_an_exact_gauge_the_forecast_is_a_straight_line():

@@ -1,0 +1,186 @@
+import datetime as dt
+from typing import Any
+
+import django_filters
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.response import Response
+from rest_framework.routers import SimpleRouter
+
+from integrity.accounts.access import require, require_role_anywhere
+from integrity.accounts.models import Role
+from integrity.assets.rest import AllowedMixin, IdFilter, RecordFilterBackend, RecordSerializer, RecordViewSet
+from integrity.plan import calendars, tracking
+from integrity.plan.models import Deferral, Delivery, Item, Webhook
+from integrity.plan.selection import PlanFilters
+from integrity.plan.turnaround import ScopeForm, field_sheet, ranked_cmls
+from integrity.ui.spreadsheets import TYPES
+
+
+class PlanItemSerializer(serializers.ModelSerializer):
+    tag = serializers.CharField(source="equipment.tag")
+    external_id = serializers.CharField(source="equipment.external_id", allow_null=True)
+    analysed_due_on = serializers.DateField(source="analysis.due_on", allow_null=True, help_text="Before any deferral.")
+    stale = serializers.BooleanField(source="analysis.stale")
+    likelihood = serializers.IntegerField(help_text="1 to 5, or 0 when it is not known.")
+    consequence = serializers.CharField(source="equipment.consequence", allow_blank=True)
+
+    class Meta:
+        model = Item
+        fields = [
+            *("id", "equipment", "tag", "external_id", "kind", "due_on", "reason", "headline", "analysis"),
+            *("analysed_due_on", "deferral", "stale", "below_limit", "awaiting_decision", "likelihood", "consequence"),
+            "updated_at",
+        ]
+
+
+class ApiPlanFilters(PlanFilters):
+    equipment = IdFilter()
+    changed_since = django_filters.IsoDateTimeFilter("updated_at", "gte")
+
+
+class TurnaroundQuery(serializers.Serializer):
+    first = serializers.DateField(help_text="The next turnaround.")
+    second = serializers.DateField(help_text="The one after.")
+    site = serializers.IntegerField(required=False)
+    unit = serializers.IntegerField(required=False)
+
+
+class RankedCmlSerializer(serializers.Serializer):
+    rank = serializers.IntegerField()
+    component = serializers.CharField()
+    cml = serializers.CharField()
+    chance = serializers.FloatField(allow_null=True, help_text="Of passing its limit before the second turnaround.")
+    read = serializers.BooleanField()
+    why = serializers.CharField(allow_blank=True)
+
+
+class TurnaroundItemSerializer(PlanItemSerializer):
+    enough_cmls = serializers.IntegerField(allow_null=True, help_text="By the back-test.")
+    cmls = RankedCmlSerializer(many=True)
+
+    class Meta(PlanItemSerializer.Meta):
+        fields = [*PlanItemSerializer.Meta.fields, "enough_cmls", "cmls"]
+
+
+class PlanViewSet(mixins.ListModelMixin, viewsets.GenericViewSet):
+    """Everything due, soonest first. What has no due date yet comes last."""
+
+    serializer_class = PlanItemSerializer
+    filter_backends = [RecordFilterBackend]
+    filterset_class = ApiPlanFilters
+
+    def get_queryset(self) -> Any:
+        items = Item.objects.planned(self.request.user).with_likelihood()
+        return items.select_related("equipment", "analysis").defer("analysis__summary")
+
+    @extend_schema(responses={(200, "text/calendar"): OpenApiTypes.STR}, filters=True)
+    @action(detail=False)
+    def calendar(self, request: Any) -> HttpResponse:
+        """The same list as iCalendar."""
+        return calendars.download(request, self.filter_queryset(self.get_queryset()))
+
+    def _scope(self) -> tuple[Any, dt.date]:
+        form = ScopeForm(self.request.query_params, self.request.user)
+        if not form.is_valid():
+            raise serializers.ValidationError(form.errors)
+        return form.items(), form.cleaned_data["second"]
+
+    @extend_schema(parameters=[TurnaroundQuery], responses=TurnaroundItemSerializer(many=True), filters=False)
+    @action(detail=False)
+    def turnaround(self, request: Any) -> Response:
+        """What cannot wait for the second turnaround, with each item's CMLs in the order to read them."""
+        items, second = self._scope()
+        page: Any = self.paginate_queryset(items.with_likelihood())
+        for item in page:
+            item.enough_cmls = item.analysis.summary["figures"].get("enough_cmls")
+            item.cmls = ranked_cmls(item.analysis, second) if item.kind == "thinning" else []
+        return self.get_paginated_response(TurnaroundItemSerializer(page, many=True).data)
+
+    @extend_schema(parameters=[TurnaroundQuery], responses={(200, TYPES["xlsx"]): OpenApiTypes.BINARY})
+    @action(detail=False, url_path="field-sheet")
+    def field_sheet(self, request: Any) -> HttpResponse:
+        """The turnaround's CMLs as a workbook, which uploads as a survey once it is filled in."""
+        return field_sheet(*self._scope())
+
+
+class DeferralSerializer(RecordSerializer):
+    added_chance = serializers.FloatField(read_only=True)
+
+    class Meta:
+        model = Deferral
+        fields = "__all__"
+
+    def create(self, validated_data: dict[str, Any]) -> Deferral:
+        deferral = Deferral(**validated_data, proposed_by=self.context["request"].user)
+        require(deferral.proposed_by, deferral.equipment)
+        deferral.full_clean()
+        deferral.save()
+        return deferral
+
+
+class DeferralViewSet(AllowedMixin, mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
+    """An engineer proposes a later date; it enters the plan when an approver approves it."""
+
+    queryset = Deferral.objects.all()
+    serializer_class = DeferralSerializer
+    filter_backends = [RecordFilterBackend]
+    filterset_fields = ["equipment", "kind", "status"]
+
+    def _decide(self, status: str) -> Response:
+        return Response(self.get_serializer(tracking.decide(self.get_object(), self.request.user, status)).data)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def approve(self, request: Any, pk: str) -> Response:
+        return self._decide(Deferral.Status.APPROVED)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def reject(self, request: Any, pk: str) -> Response:
+        return self._decide(Deferral.Status.REJECTED)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def withdraw(self, request: Any, pk: str) -> Response:
+        return self._decide(Deferral.Status.WITHDRAWN)
+
+
+class WebhookSerializer(RecordSerializer):
+    class Meta:
+        model = Webhook
+        fields = "__all__"
+
+
+class DeliverySerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Delivery
+        fields = "__all__"
+
+
+class WebhookViewSet(RecordViewSet):
+    """For administrators. The address's host must be in the server's REMANENT_WEBHOOK_HOSTS."""
+
+    queryset = Webhook.objects.all()
+    serializer_class = WebhookSerializer
+    role_to_see = role_to_change = Role.ADMINISTRATOR
+
+    def initial(self, request: Any, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        require_role_anywhere(request.user, Role.ADMINISTRATOR)
+
+    @extend_schema(responses=DeliverySerializer(many=True), filters=False)
+    @action(detail=True)
+    def deliveries(self, request: Any, pk: str) -> Response:
+        page = self.paginate_queryset(self.get_object().deliveries.all())
+        return self.get_paginated_response(DeliverySerializer(page, many=True).data)
+
+
+router = SimpleRouter()
+router.register("plan", PlanViewSet, "plan")
+router.register("deferrals", DeferralViewSet)
+router.register("webhooks", WebhookViewSet)
+urlpatterns = router.urls

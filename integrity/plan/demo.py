@@ -1,0 +1,21 @@
+"""One invented approval, so that the demo shows a signed report."""
+
+from django.contrib.auth.models import User
+
+from integrity.accounts.models import Membership, Role
+from integrity.analyses import approvals, jobs
+from integrity.analyses.models import Analysis, Approval
+
+
+def load() -> None:
+    analyses = Analysis.objects.filter(kind="thinning", equipment__invented=True, equipment__tag="V-102")
+    if Approval.objects.filter(analysis__in=analyses).exists() or not (analysis := analyses.first()):
+        return
+    jobs.run(analysis._meta.label_lower, analysis.pk)
+    analysis.refresh_from_db()
+    if approvals.obstacle(analysis) or User.objects.filter(username="demo-approver").exists():
+        return
+    # It has no password, so nobody can sign in as it.
+    approver = User.objects.create_user("demo-approver")
+    Membership.objects.create(user=approver, site=analysis.equipment.site, role=Role.APPROVER)
+    approvals.approve(analysis, approver, "An invented approval, for the demo.")
