@@ -8,6 +8,7 @@ import environ
 
 from analytics.version import VERSION
 from integrity import home
+from integrity.operations import logs
 
 env = environ.Env()
 
@@ -70,6 +71,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "integrity.operations.logs.request_id_middleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -156,11 +158,4 @@ SPECTACULAR_SETTINGS = {
     "POSTPROCESSING_HOOKS": ["integrity.analyses.schema.add_kinds"],
 }
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["console"], "level": env.str("REMANENT_LOG_LEVEL", "WARNING")},
-    "loggers": {"django": {"handlers": []}, "django.request": {"level": "ERROR"}},
-}
+LOGGING = logs.configuration(env.str("REMANENT_LOG_LEVEL", "WARNING"))

@@ -5,7 +5,6 @@ from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from integrity.analyses.views import equipment_list
-from integrity.operations.views import healthz
 from integrity.plan.views.overview import overview
 
 APPS = ["integrity.assets", "integrity.analyses", *settings.JOB_APPS, "integrity.plan"]
@@ -19,7 +18,7 @@ api = [
 urlpatterns = [
     path("", overview, name="home"),
     path("equipment/", equipment_list, name="equipment_list"),
-    path("healthz", healthz, name="healthz"),
+    path("", include("integrity.operations.urls")),
     path("accounts/", include("integrity.accounts.urls")),
     path("admin/", admin.site.urls),
     path("api/v1/", include(api)),
