@@ -1,0 +1,99 @@
+"""An `operating-life` result in sentences."""
+
+import datetime as dt
+
+from analytics.contract import add_years
+from integrity.analyses.sources import Json, Summary
+
+CAUSES = {
+    "time": "Time in service",
+    "temperature": "Heat",
+    "pressure": "High pressure",
+    "pressure-cycling": "Pressure cycling",
+    "temperature-cycling": "Temperature cycling",
+}
+# Below this, a cause is not worth the headline.
+NOTABLE_SHARE = 0.05
+CHANCE_EVERY = 5
+
+
+def is_relief(result: Json) -> bool:
+    return result["set_pressure_mpa"] is not None
+
+
+def is_due(result: Json) -> bool:
+    return result["due"]["age_y"] is not None and result["due"]["age_y"] <= result["at_y"]
+
+
+def span(years: float) -> str:
+    months = round(years * 12)
+    if months > 36:
+        return f"{years:.1f} years"
+    count, unit = (months, "month") if months >= 2 else (max(round(years * 365.25), 1), "day")
+    return f"{count} {unit}{'s' * (count != 1)}"
+
+
+def headline(result: Json) -> str:
+    due = result["due"]
+    if due["date"] is None:
+        return "No test falls due: its hazard stays under the limit."
+    month = f"{dt.date.fromisoformat(due['date']):%B %Y}"
+    sentence = f"Test now: it fell due in {month}" if is_due(result) else f"Test by {month}"
+    standard = "the standard interval" if is_relief(result) else "its interval in steady service"
+    if due["governed_by"] != "history":
+        sentence += (
+            ", at the longest interval allowed." if due["governed_by"] == "max-interval" else f", at {standard}."
+        )
+    elif due["standard_age_y"] is None:
+        sentence += "."
+    else:
+        sentence += f", {span(due['standard_age_y'] - due['age_y'])} before {standard}."
+    if not result["uses_history"]:
+        return f"{sentence} No operating history bears on it yet."
+    worst = next((cause for cause in result["causes"] if cause["cause"] != "time"), None)
+    if worst and worst["share"] >= NOTABLE_SHARE:
+        return f"{sentence} {CAUSES[worst['cause']]} explains {worst['share']:.0%} of its ageing."
+    return f"{sentence} Its history adds little to its ageing."
+
+
+def reason(result: Json) -> str:
+    """What sets the due date."""
+    due, limit = result["due"], f"the limit of {result['hazard_limit_per_y']:g} a year"
+    failure = "leaks" if is_relief(result) else "failures"
+    by = "By API 581" if is_relief(result) else "In steady service"
+    if due["governed_by"] == "history":
+        regime = "and the planned regime" if result["planned"] else "that it has seen"
+        return f"Under the conditions {'so far ' * result['planned']}{regime}, its rate of {failure} reaches {limit}."
+    sentence = {
+        None: "",
+        "leak": f"{by}, its rate of {failure} reaches {limit}.",
+        "fail-to-open": f"{by}, its rate of failing to open reaches {limit}.",
+        "max-interval": "The longest interval that is allowed between overhauls sets the date.",
+    }[due["governed_by"]]
+    if due["history_date"] and due["date"] and due["history_date"][:7] > due["date"][:7]:
+        later = dt.date.fromisoformat(due["history_date"])
+        sentence += f" Its history alone would allow {later:%B %Y}, but never puts the date back."
+    return sentence
+
+
+def summarise(result: Json) -> Summary:
+    due, curves, origin = result["due"], result["curves"], dt.date.fromisoformat(result["origin"])
+    leaks = curves["failure_probability"]
+    stuck = curves["fail_to_open_probability"] or [0] * len(leaks)
+    chances = {
+        add_years(origin, age).isoformat(): 1 - (1 - leak) * (1 - shut)
+        for age, leak, shut in list(zip(curves["ages_y"], leaks, stuck, strict=True))[::CHANCE_EVERY]
+    }
+    return Summary(
+        headline=headline(result),
+        due_on=due["date"] and dt.date.fromisoformat(due["date"]),
+        reason=reason(result),
+        below_limit=is_due(result) and due["governed_by"] != "max-interval",
+        chance_by_date=list(chances.items()),
+        figures={
+            "failure_probability": result["failure_probability"],
+            "acceleration": result["acceleration"] if result["uses_history"] else None,
+            "standard_due_on": due["standard_date"],
+            "remaining_life_y": None if due["age_y"] is None else max(due["age_y"] - result["at_y"], 0),
+        },
+    )
