@@ -195,7 +195,7 @@ class Repair(Input):
     """A recoat restores no strength, so its defects are still assessed. A cut-out clears only what was seen before."""
     date: Date | None = None
     run: Name | None = None
-    """The run whose odometer and ids are meant. Null is the latest."""
+    """The run whose odometer and ids are meant. Null means the result's distances and the latest run's ids."""
     from_m: Distance | None = None
     to_m: Distance | None = None
     features: list[FeatureId] = Field(default_factory=list)

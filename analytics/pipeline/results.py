@@ -1,9 +1,10 @@
 """The result of the `pipeline` analysis. Everything but `tables` stays small, however large the runs."""
 
 import datetime as dt
-from typing import Any, Literal
+from typing import Literal
 
 from analytics.contract import Result, Section
+from analytics.life.results import DegradationResult, LifeResult
 from analytics.pipeline.inputs import GrowthMethod, InteractionRule, Method, SafetyClass
 from analytics.pipeline.tables import Column, Tables
 
@@ -237,6 +238,7 @@ class Points(Section):
     distance_m: Column
     clock_deg: Column
     length_mm: Column
+    """As assessed: its cluster's, if it has one."""
     depth_pct: Column
     erf: Column
     repaired: list[bool]
@@ -305,9 +307,9 @@ class StudyResult(Section):
     lives: list[StudyLife]
     """Side by side, the first failure first."""
     pf: PfStudy | None
-    degradation: dict[str, Any] | None
+    degradation: DegradationResult | None
     """A result of kind `degradation`: the four models on the defects of `pf.curves`, by age in years."""
-    life: dict[str, Any] | None
+    life: LifeResult | None
     """A result of kind `life`: the six distributions of the years from the latest run to 80% depth."""
 
 

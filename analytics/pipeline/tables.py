@@ -21,7 +21,8 @@ class Defects(Section):
     """A row for each metal-loss defect, by distance. Sizes and pressures are those on the day it was last seen.
 
     It holds the latest run's defects, and those of earlier runs in pipe that no later run covered.
-    Other tables point to a row by its position, from 0. A date is null if it is over 200 years away or unknown.
+    Other tables point to a row by its position, from 0. A date is null if it is over 200 years away or unknown,
+    or the defect is repaired.
     """
 
     run: list[str]
@@ -48,7 +49,7 @@ class Defects(Section):
     modified_b31g_mpa: Column
     dnv_mpa: Column
     failure_mpa: Column
-    """By the chosen method, alone or with its cluster, whichever is lower; likewise all that follows."""
+    """By the chosen method, at its own depth over its cluster's length if it has one; likewise all that follows."""
     safe_mpa: Column
     erf: Column
     cluster: list[int | None]
@@ -122,7 +123,7 @@ class Clusters(Section):
 
 
 class Digs(Section):
-    """A row for each joint to dig, soonest first. With no welds, a dig is a group of defects within 12 m."""
+    """A row for each joint to dig, soonest first. With no welds, each 12 m of pipe counts as a joint."""
 
     number: list[int]
     """From 1."""

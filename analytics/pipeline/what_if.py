@@ -26,8 +26,8 @@ def repair(what_if: Mapping[str, Any], digs: Iterable[int]) -> Gain:
     parts, chosen = WhatIf.model_validate(what_if), set(digs)
     if chosen and min(chosen) < 1:
         raise InputError([Problem("digs", "are numbered from 1")])
-    before = _together([parts.rest, *parts.digs])
-    after = _together([parts.rest, *(dig for number, dig in enumerate(parts.digs, 1) if number not in chosen)])
+    before = together([parts.rest, *parts.digs])
+    after = together([parts.rest, *(dig for number, dig in enumerate(parts.digs, 1) if number not in chosen)])
     first, later = before.first_failure_on, after.first_failure_on
     was, now = before.safe_now_mpa, after.safe_now_mpa
     return Gain(
@@ -49,7 +49,7 @@ def _any_of(chances: Sequence[float]) -> float:
     return 1.0 if max(chances) >= 1 else -math.expm1(sum(math.log1p(-chance) for chance in chances))
 
 
-def _together(parts: list[Outlook]) -> Outlook:
+def together(parts: list[Outlook]) -> Outlook:
     years = range(len(parts[0].safe_mpa))
     trend = [_weakest((part.safe_mpa[year], part.maop_mpa[year]) for part in parts) for year in years]
     safe, maop = _weakest((part.safe_now_mpa, part.maop_now_mpa) for part in parts)
