@@ -61,7 +61,7 @@ def probability_paper(life: Json, age_now: float | None = None) -> Chart:
     def hover(shares: Any) -> Json:
         return {"text": [wording.chance(share) for share in shares], "hovertemplate": "%{text} failed by %{x}"}
 
-    least = min(points["failed"][:1] + [0.02]) / 2
+    least = min([*points["failed"][:1], 0.02]) / 2
     most = min(max(curves["failed"][-1], *points["failed"][-1:], 0.2), 1 - 1e-6)
     ticks = {"tickvals": height(PAPER_SHARES), "ticktext": [f"{100 * share:g}%" for share in PAPER_SHARES]}
     chart = Chart(
