@@ -122,17 +122,17 @@ def _timeline(items: Any) -> Chart:
     return chart.today()
 
 
+def _systems() -> Any:
+    return SOURCES["availability"].model._default_manager
+
+
 def _availability(request: HttpRequest) -> Table:
-    source = SOURCES["availability"]
-    systems: Any = source.model._default_manager
-    analyses = Analysis.objects.allowed(request.user).current().filter(kind=source.kind)
-    found = {
-        pk: (summary["figures"], stale) for pk, summary, stale in analyses.values_list("subject_id", "summary", "stale")
-    }
+    current = Analysis.objects.allowed(request.user).current().filter(kind="availability")
+    analyses = {analysis.subject_id: analysis for analysis in current}
     rows = [
-        {"system": system, "stale": found[system.pk][1], **found[system.pk][0]}
-        for system in systems.allowed(request.user).select_related("unit", "site")
-        if system.pk in found and found[system.pk][0].get("availability") is not None
+        {"system": system, "stale": analyses[system.pk].stale, **analyses[system.pk].summary["figures"]}
+        for system in (_systems().allowed(request.user).select_related("unit__site", "site") if analyses else [])
+        if system.pk in analyses and analyses[system.pk].summary["figures"].get("availability") is not None
     ]
     columns = [
         Column("unit", "Unit", value=lambda row: str(row["system"].unit or row["system"].site or "")),
@@ -140,7 +140,7 @@ def _availability(request: HttpRequest) -> Table:
             "system",
             "System",
             value=lambda row: f"{row['system']}{' (stale)' * row['stale']}",
-            link=lambda row: reverse(source.url_name, args=[row["system"].pk]),
+            link=lambda row: row["system"].get_absolute_url(),
         ),
         Column("availability", "Availability", units.Quantity(units.Scale("%", 3, 100))),
         Column("downtime_low_h", "Least downtime a year", units.HOURS),
