@@ -9,17 +9,16 @@ import environ
 from analytics.version import VERSION
 from integrity import home
 from integrity.operations import logs
+from integrity.security_settings import *  # noqa: F403
 
 env = environ.Env()
 
 REMANENT_HOME = home.data_folder()
 SECRET_KEY = env.str("SECRET_KEY", "") or home.stored_secret_key(REMANENT_HOME)
 DEBUG = env.bool("REMANENT_DEBUG", False)
-ALLOWED_HOSTS = env.list("REMANENT_ALLOWED_HOSTS", default=["127.0.0.1", "localhost", "[::1]"])
 REDIS_URL = env.str("REDIS_URL", "")
 JOB_TIME_LIMIT_S = env.int("REMANENT_JOB_TIME_LIMIT_S", 900)
 CELERY_TASK_ALWAYS_EAGER = False
-PUBLIC_URL = env.str("REMANENT_URL", "")
 WEBHOOK_HOSTS = env.list("REMANENT_WEBHOOK_HOSTS", default=[])
 
 EMAIL_IS_SET = bool(env.str("EMAIL_URL", ""))
@@ -53,6 +52,8 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "axes",
+    "csp",
     "django_filters",
     "django_htmx",
     "rest_framework",
@@ -70,8 +71,10 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "integrity.operations.logs.request_id_middleware",
+    "integrity.accounts.limits.size_middleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -81,6 +84,7 @@ MIDDLEWARE = [
     "integrity.accounts.middleware.reader_middleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "integrity.urls"
@@ -122,11 +126,11 @@ STATICFILES_DIRS = [home.RESOURCES / "static", ("plotly", Path(_plotly.origin).p
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_AUTOREFRESH = DEBUG
 MEDIA_ROOT = REMANENT_HOME / "files"
-DATA_UPLOAD_MAX_MEMORY_SIZE = 50 * 2**20
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["integrity.accounts.authentication.BearerAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["integrity.accounts.authentication.TokenMayAct"],
+    "DEFAULT_THROTTLE_CLASSES": ["integrity.accounts.limits.TokenRate"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": [
         "django_filters.rest_framework.DjangoFilterBackend",
