@@ -82,6 +82,8 @@ def compute(data: OperatingLifeInput, progress: Progress) -> OperatingLifeResult
         assumptions=[],
     )
     result.warnings = notices.warnings(laws, series, studies, result)
+    if record_ends and not data.plan:
+        result.warnings += notices.about_peaks(life, result)
     result.assumptions = notices.assumptions(laws, studies, result)
     return result
 
@@ -111,7 +113,9 @@ def _studies(laws: Laws, series: dict[Variable, Series], progress: Progress) -> 
     studies = {}
     for number, (variable, each) in enumerate(usable.items()):
         tick = partial(_tick, progress, number, variable)
-        if found := study(each, shutdowns, laws.cycling(variable), tick):
+        if found := study(
+            each, cleaning.following(each, shutdowns) if number else shutdowns, laws.cycling(variable), tick
+        ):
             studies[variable] = found
     return studies
 

@@ -100,6 +100,13 @@ def temperature_shutdowns(series: Series, below_k: float | None) -> Spans:
     return [] if _is_batch(series, len(spans)) else spans
 
 
+def following(series: Series, shutdowns: Spans) -> Spans:
+    """The same shutdowns in another variable, which has ramps of its own."""
+    starts, ends = np.reshape(shutdowns, (-1, 2)).T
+    low = np.column_stack([np.searchsorted(series.ages_y, starts), np.searchsorted(series.ages_y, ends, "right")])
+    return _with_ramps(series, low[low[:, 1] > low[:, 0]])
+
+
 def _is_batch(series: Series, stops: int) -> bool:
     batch = stops > max(MOST_SHUTDOWNS, MOST_SHUTDOWNS_PER_Y * np.ptp(series.ages_y))
     if batch:
@@ -112,7 +119,8 @@ def _with_ramps(series: Series, low: NDArray[np.intp]) -> Spans:
     if not len(low):
         return []
     marks = np.zeros(len(series.values) + 1, np.int8)
-    marks[low[:, 0]], marks[low[:, 1]] = 1, -1
+    marks[low[:, 0]] += 1
+    marks[low[:, 1]] -= 1
     down = np.cumsum(marks[:-1]) > 0
     if not down.all():
         slack = runs(down | (series.values < np.percentile(series.values[~down], 10)))

@@ -76,7 +76,8 @@ def _continuation(values: Floats, length: int) -> Floats:
     spread = squares[width:] - squares[:-width] - (sums[width:] - sums[:-width]) ** 2 / width
     join = int(np.argmin(spread - 2 * signal.correlate(earlier, end, "valid", "fft"))) + width
     near = max(width // 100, 1)
-    return values[join : join + length] + np.mean(values[-near:] - values[join - near : join])
+    gain = np.clip(np.std(end) / max(np.std(values[join - width : join]), 1e-12), 0.5, 2)
+    return gain * values[join : join + length] + np.mean(values[-near:] - gain * values[join - near : join])
 
 
 def _fastest_mode(values: Floats, tone: float) -> Floats | None:

@@ -10,6 +10,7 @@ from analytics.operating.cleaning import Series
 from analytics.operating.inputs import FIELDS, HOURS_PER_YEAR, Variable
 from analytics.operating.results import OperatingLifeResult
 from analytics.operating.study import Study
+from analytics.operating.weibull import Life
 
 Said = Iterator[tuple[str, str]]
 
@@ -60,6 +61,18 @@ def warnings(
             said.append(("unusable-record", f"The {variable} record holds no time of running, and was not used."))
         said += [(_DONE[name][0], _DONE[name][1].format(variable, count)) for name, count in readings.done.items()]
     return [Notice(code=code, message=message) for code, message in said]
+
+
+def about_peaks(life: Life, result: OperatingLifeResult) -> list[Notice]:
+    """The forecast is an average, but the hazard will first meet its limit at a peak."""
+    due, sooner = result.due.age_y, life.peaks_reach(result.hazard_limit_per_y)
+    if due is None or sooner is None or due - sooner < 1 / 12:
+        return []
+    message = (
+        "The forecast uses the average ageing rate. If the peaks in the record recur, the hazard will touch its limit "
+        f"about {duration(due - sooner)} before the due date."
+    )
+    return [Notice(code="peaks-come-sooner", message=message)]
 
 
 def _about_the_model(laws: Laws, studies: dict[Variable, Study], result: OperatingLifeResult) -> Said:

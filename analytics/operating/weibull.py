@@ -87,7 +87,12 @@ class Life:
         with np.errstate(over="ignore"):
             return np.minimum(self.shape * np.maximum(self.ageing_at(age_y), 1e-12) ** (self.shape - 1) * rate, 1e30)
 
-    def reaches(self, limit_per_y: float) -> float | None:
+    def peaks_reach(self, limit_per_y: float) -> float | None:
+        """When the hazard would reach the limit after the last age, on a day as hard as the worst in twenty so far."""
+        peak = float(np.percentile(self._rates, 95))
+        return self.reaches(limit_per_y * self.final_rate / peak, only_ahead=True) if peak > self.final_rate else None
+
+    def reaches(self, limit_per_y: float, only_ahead: bool = False) -> float | None:
         """The age at which the hazard first reaches the limit, or None if not in a thousand years."""
         if self.shape < 1:
             return 0.0
@@ -96,4 +101,5 @@ class Life:
             needed = ratio ** (1 / (self.shape - 1)) if self.shape > 1 else np.where(ratio <= 1, 0, np.inf)
             ages = self.ages_y + np.maximum(needed - self.ageing, 0) / self._rates
         within = ages <= np.append(self.ages_y[1:], FARTHEST_Y)
+        within[:-1] &= not only_ahead
         return float(ages[np.argmax(within)]) if within.any() else None

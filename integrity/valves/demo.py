@@ -21,7 +21,7 @@ CASES: dict[str, tuple[str, float, float, list[tuple[float, float]]]] = {
     "PSV-101": ("Choi case 1: steady", 2.0, 0, []),
     "PSV-102": ("Choi case 2: temperature swings", 2.0, 100, []),
     "PSV-103": ("Choi case 3: pressure swings too", 1.0, 100, [(0.8, 6)]),
-    "PSV-104": ("Choi case 4: two pressure swings", 1.0, 100, [(0.8, 6), (0.2, 48)]),
+    "PSV-104": ("Choi case 4: two pressure swings", 1.1, 100, [(0.8, 6), (0.2, 48)]),
     "PSV-105": ("Choi case 3 with a swing of 1 MPa", 2.0, 100, [(1.0, 6)]),
 }
 
