@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analytics.contract import Floats, InputError, Kind, Notice, Progress
 from analytics.life.data import LifeData
@@ -108,7 +109,7 @@ def _bounds(values: Floats) -> LifeBounds:
     return LifeBounds(lower=finite(np.fmin.reduce(values, None)), upper=finite(np.fmax.reduce(values, None)))
 
 
-def _opened(bounds: LifeBounds, values: Floats, runaway: Floats) -> LifeBounds:
+def _opened(bounds: LifeBounds, values: Floats, runaway: NDArray[np.bool_]) -> LifeBounds:
     least, most = values[runaway].min(), values[runaway].max()
     return LifeBounds(
         lower=bounds.lower if least != bounds.lower else None if least < 0 else 0.0,

@@ -151,8 +151,8 @@ def study_degradation(
     try:
         life = study_life(forecast.lives(), options, progress)
     except InputError as error:
-        life, cause = None, error.problems[0].message
-        warnings.append(Notice(code="no-life-fit", message=f"No life distribution is given: {cause}."))
+        life, cause = None, error.problems[0].message.replace(" (fixed_shape)", "")
+        warnings.append(Notice(code="no-life-fit", message=f"No distribution is fitted to the failure times: {cause}."))
     soonest, worsens = np.argsort(forecast.remaining, kind="stable"), forecast.worsens
     pf_interval, shortest = _pf_interval(forecast)
     listed = range(len(names)) if most_units is None else soonest[:most_units]

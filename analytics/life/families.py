@@ -5,6 +5,7 @@ log-likelihood is concave in (offset, slope), so Newton's method finds its one p
 Every method broadcasts, so that one call serves many ages and many pairs of coordinates.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -16,6 +17,8 @@ from analytics.contract import Floats
 Family = Literal["weibull", "normal", "lognormal", "gamma", "gumbel", "exponential"]
 FAMILIES: tuple[Family, ...] = ("weibull", "normal", "lognormal", "gamma", "gumbel", "exponential")
 LOG_SMALLEST = -600.0
+# Above this shape scipy's incomplete gamma function loses digits in its tails.
+LARGE_SHAPE = 2e4
 
 
 @dataclass(frozen=True)
@@ -72,15 +75,18 @@ class Distribution:
             return {"shape": 1 / self._scale, "scale": np.exp(self._location)}
         return {"location": self._location, "scale": self._scale}
 
+    @np.errstate(all="ignore")
     def reliability(self, age: Any) -> Floats:
         return np.exp(self.log_sf(self.scaled(age)))
 
+    @np.errstate(all="ignore")
     def unreliability(self, age: Any) -> Floats:
         return np.exp(self.log_cdf(self.scaled(age)))
 
     def density(self, age: Any) -> Floats:
         return self.hazard(age) * self.reliability(age)
 
+    @np.errstate(all="ignore")
     def hazard(self, age: Any) -> Floats:
         """Failures in a unit of time among those still working. `age` is above 0."""
         return np.exp(self.log_hazard(self.scaled(age))) / self.spread / (age if self.log_time else 1)
@@ -195,19 +201,36 @@ class Gamma(Distribution):
         return self._log_kernel(self._log_x(y)) + np.log(self.spread)
 
     def log_sf(self, y: Any) -> Floats:
+        return self._tail(y, self._log_upper, -1)
+
+    def log_cdf(self, y: Any) -> Floats:
+        return self._tail(y, self._log_lower, 1)
+
+    def _tail(self, y: Any, exact: Callable[[Floats], Floats], side: int) -> Floats:
         k, log_x = self._shape, self._log_x(y)
+        if np.all(k <= LARGE_SHAPE):
+            return exact(log_x)
+        # The saddlepoint approximation of Barndorff-Nielsen, whose error falls as k^-1.5.
+        from_peak = log_x - np.log(k)
+        root = np.sign(from_peak) * np.sqrt(2 * np.maximum(np.expm1(from_peak) - from_peak, 0))
+        shift = np.where(np.abs(root) < 1e-2, 1 / 3 - root / 36, np.log(np.expm1(from_peak) / root) / root)
+        near_normal = special.log_ndtr(side * (root * k + shift) / np.sqrt(k))
+        return near_normal if np.all(k > LARGE_SHAPE) else np.where(k > LARGE_SHAPE, near_normal, exact(log_x))
+
+    def _log_upper(self, log_x: Floats) -> Floats:
+        k = self._shape
         x = np.exp(log_x)
         direct = np.log(special.gammaincc(k, x))
         if np.any(log_x < LOG_SMALLEST):
-            direct = np.where(log_x < LOG_SMALLEST, np.log1p(-np.exp(self.log_cdf(y))), direct)
+            direct = np.where(log_x < LOG_SMALLEST, np.log1p(-np.exp(self._log_lower(log_x))), direct)
         if np.all(direct > LOG_SMALLEST):
             return direct
         # Legendre's continued fraction, where the function itself underflows.
         fraction = x + 1 - k + (k - 1) / (x + 3 - k + 2 * (k - 2) / (x + 5 - k))
         return np.where(direct > LOG_SMALLEST, direct, self._log_kernel(log_x) - np.log(fraction))
 
-    def log_cdf(self, y: Any) -> Floats:
-        k, log_x = self._shape, self._log_x(y)
+    def _log_lower(self, log_x: Floats) -> Floats:
+        k = self._shape
         x = np.exp(log_x)
         direct = np.log(special.gammainc(k, x))
         series = self._log_kernel(log_x) - np.log(k) - np.log1p(-x / (k + 1))

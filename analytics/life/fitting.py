@@ -1,6 +1,6 @@
 """Maximum-likelihood fits to censored ages, with likelihood-ratio bounds (Meeker and Escobar 1998, chapter 8)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -62,11 +62,10 @@ def fit(data: LifeData, family: Family = "weibull", fixed_shape: float | None = 
     shape = 1.0 if family == "exponential" else fixed_shape
     data.require_a_fit(shape_is_fixed=shape is not None)
     with np.errstate(all="ignore"):
-        likelihood = Likelihood(data, family)
         if family == "gamma":
-            like = fit(data, "lognormal").distribution
-            start = np.array([like.offset, like.slope])
+            likelihood, start = _gamma_start(data)
         else:
+            likelihood = Likelihood(data, family)
             start = likelihood.start(1.0 if shape is None else shape * likelihood.origin.spread)
         if not likelihood.failures:
             return Fit(likelihood.at(*start), None, 1, likelihood)
@@ -74,6 +73,14 @@ def fit(data: LifeData, family: Family = "weibull", fixed_shape: float | None = 
         peak, height = _climb(likelihood, start, free)
     height += likelihood.constant
     return Fit(likelihood.at(*peak), None if likelihood.failed_at_zero else height, free, likelihood)
+
+
+def _gamma_start(data: LifeData) -> tuple[Likelihood, Floats]:
+    """From the lognormal fit, centred among its failures: wide intervals can leave the data's middle far in a tail."""
+    like = fit(data, "lognormal").distribution
+    offset = np.clip(like.offset, -1, 1 if data.failures > data.count.sum() / 10 else 6)
+    origin = replace(like, centre=like.centre + (like.offset - offset) * like.spread / like.slope)
+    return Likelihood(data, "gamma", origin), np.array([offset, like.slope])
 
 
 def _climb(likelihood: Likelihood, point: Floats, free: int) -> tuple[Floats, float]:

@@ -17,11 +17,12 @@ DIFFERENCE_STEP = 2e-4
 
 class Group(NamedTuple):
     y: Floats
-    count: Floats
+    units: Floats
 
 
 class Likelihood:
-    def __init__(self, data: LifeData, family: Family) -> None:
+    def __init__(self, data: LifeData, family: Family, origin: Distribution | None = None) -> None:
+        """Ages are scaled as in `origin`, or by default as suits the data."""
         exact, survived, found = data.exact, data.survived, data.found_failed
         unscaled = distribution(family, 0.0, 1.0, 0.0, 1.0)
 
@@ -40,23 +41,23 @@ class Likelihood:
         # Only a fixed shape admits these. Each adds ln(1/scale^shape), and a constant that is infinite.
         self.failed_at_zero = float(data.count @ (data.upper == 0))
         self.failures, self.rows = data.failures, len(data.count)
-        centre, spread = _centre_and_spread(groups)
+        centre, spread = (origin.centre, origin.spread) if origin else _centre_and_spread(groups)
         self.origin = replace(unscaled, centre=centre, spread=spread)
         self.exact, self.found, self.ends, self.starts, self.alive = (
             Group((y - centre) / spread, count) for y, count in groups
         )
-        stretch = groups[0].y @ self.exact.count if unscaled.log_time else 0
+        stretch = groups[0].y @ self.exact.units if unscaled.log_time else 0
         # Turns the density of y into that of age.
-        self.constant = float(-np.log(spread) * self.exact.count.sum() - stretch)
+        self.constant = float(-np.log(spread) * self.exact.units.sum() - stretch)
 
     def at(self, offset: Any, slope: Any) -> Distribution:
         return replace(self.origin, offset=offset, slope=slope)
 
     def start(self, slope: float) -> Floats:
-        """For the smallest extreme, the offset that would be best if every age were exact or a survivor's."""
+        """For the smallest extreme, the offset at which the service known to be survived explains the failures."""
         if not isinstance(self.origin, SmallestExtreme):
             return np.array([0.0, slope])
-        y, count = map(np.concatenate, zip(self.exact, self.found, self.ends, self.alive, strict=True))
+        y, count = map(np.concatenate, zip(self.exact, self.starts, self.alive, strict=True))
         exposure = slope * y.max() + np.log(np.exp(slope * (y - y.max())) @ count)
         return np.array([exposure - np.log(max(self.failures, 1)), slope])
 
@@ -73,7 +74,7 @@ class Likelihood:
             if y.size:
                 total += term(y) @ count
         if self.ends.y.size:
-            total += model.log_between(self.starts.y, self.ends.y) @ self.ends.count
+            total += model.log_between(self.starts.y, self.ends.y) @ self.ends.units
         return total
 
     def derivatives(self, point: Floats) -> tuple[Floats, Floats]:
@@ -81,7 +82,7 @@ class Likelihood:
         model = self.at(*point)
         if not isinstance(model, SmallestExtreme | Normal):
             return self._differences(point)
-        per_slope = self.exact.count.sum() / model.slope
+        per_slope = self.exact.units.sum() / model.slope
         sums = np.array([-self.failed_at_zero, per_slope, 0, 0, -per_slope / model.slope])
         sums += _chain(self.exact, *model.score(self.exact.y))
         sums += _chain(self.alive, *model.survival_score(self.alive.y))
@@ -94,11 +95,11 @@ class Likelihood:
         return sums[:2], sums[[[2, 3], [3, 4]]]
 
     def _interval_sums(self, model: SmallestExtreme | Normal) -> Floats:
-        low, high, count = self.starts.y, self.ends.y, self.ends.count
+        low, high, count = self.starts.y, self.ends.y, self.ends.units
         log_share = model.log_between(low, high)
         start, end = _pull(model, low, log_share), _pull(model, high, log_share)
         by_offset, by_slope = start[0] - end[0], end[0] * high - start[0] * low
-        squares = [0, 0, count @ by_offset**2, count @ (by_offset * by_slope), count @ by_slope**2]
+        squares = np.r_[0, 0, count @ by_offset**2, count @ (by_offset * by_slope), count @ by_slope**2]
         return _chain(self.ends, *end) - _chain(self.starts, *start) - squares
 
     def _differences(self, point: Floats) -> tuple[Floats, Floats]:
@@ -114,15 +115,15 @@ class Likelihood:
 def _centre_and_spread(groups: list[Group]) -> tuple[float, float]:
     """The middle of the failures, and the scatter of all ages about it."""
     failed = groups[:-1] if any(group.y.size for group in groups[:-1]) else groups
-    centre = sum(y @ count for y, count in failed) / sum(count.sum() for _, count in failed)
+    centre = float(sum(y @ count for y, count in failed) / sum(count.sum() for _, count in failed))
     # Survivors far younger than the failures say nothing of the scatter.
     gaps = [
         *((y - centre, count) for y, count in groups[:-1]),
-        (np.maximum(groups[-1].y - centre, 0), groups[-1].count),
+        (np.maximum(groups[-1].y - centre, 0), groups[-1].units),
     ]
     variance = sum(gap**2 @ count for gap, count in gaps) / sum(count.sum() for _, count in gaps)
     tied = np.sqrt(variance) <= 1e-13 * abs(centre)
-    return float(centre), 1.0 if tied else float(np.sqrt(variance))
+    return centre, 1.0 if tied else float(np.sqrt(variance))
 
 
 def _pull(model: SmallestExtreme | Normal, y: Floats, log_share: Floats) -> tuple[Floats, Floats]:

@@ -84,7 +84,7 @@ def density(life: Json, age_now: float | None = None) -> Chart:
     curves = _curves(life)
     y = Axis(f"Share failing {wording.per_unit(life)}", options={"rangemode": "tozero", "hoverformat": ".3~g"})
     chart = Chart("life-density", "When failures come", _age_axis(life), y, "The probability density of life.")
-    fill = {"fill": "tozeroy", "fillcolor": faded(BLUE, 0.1), "showlegend": True}
+    fill: Json = {"fill": "tozeroy", "fillcolor": faded(BLUE, 0.1), "showlegend": True}
     chart.line(_fit_label(life), curves["age"], _drawn(curves["density"]), **fill)
     return _marked(chart, life, age_now)
 
@@ -148,7 +148,7 @@ def degradation_paths(result: Json, age_now: float | None = None) -> Chart:
         line = {"color": colour, "width": 2.5 if leads else 1.2}
         chart.line(label, path["fitted_times"], path["fitted_values"], line=line, **group)
         marker = {"color": colour, "size": 6 if named or leads else 4}
-        chart.points(label, path["times"], path["values"], marker=marker, **group | {"showlegend": False})
+        chart.points(label, path["times"], path["values"], marker=marker, legendgroup=str(index), showlegend=False)
     return _with_levels(chart, result, age_now)
 
 

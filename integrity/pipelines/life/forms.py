@@ -12,9 +12,11 @@ from django import forms
 from analytics.life.families import FAMILIES
 from analytics.life.inputs import DAYS_IN, DegradationOptions, LifeOptions, Model, TimeUnit
 from integrity.analyses.sources import Json
-from integrity.pipelines.life.layouts import DEGRADATION, LIFE
+from integrity.pipelines.life.degradation_table import DEGRADATION
+from integrity.pipelines.life.life_table import LIFE, life_layout
 from integrity.ui.forms import PageFormMixin
 from integrity.uploads.forms import SmallTableForm
+from integrity.uploads.reading import Table
 
 
 def _choices(values: Iterable[str], *first: tuple[str, str]) -> list[tuple[str, str]]:
@@ -95,6 +97,10 @@ class _CalculatorForm(PageFormMixin, SmallTableForm):
 class LifeForm(_CalculatorForm):
     layout = LIFE
     headings = {"Give the reliability and the hazard": "ages", "The fit": "distribution"}
+
+    def _read(self, content: bytes) -> Table | None:
+        self.layout = life_layout(content)  # type: ignore[misc]
+        return super()._read(content)
 
     def analysis_input(self) -> Json:
         rows = self.cleaned_data["rows"]
