@@ -1,0 +1,68 @@
+"""A `pipeline` result in sentences."""
+
+import datetime as dt
+
+from analytics.contract import add_years
+from integrity.analyses.sources import Json, Summary
+from integrity.pipelines.wording import counted
+from integrity.ui.templatetags.ui import day
+
+LIMITS = {"depth": "80% of the wall", "pressure": "a safe pressure below MAOP"}
+
+
+def _digs(answer: Json) -> str:
+    now, later, until = answer["digs_now"], answer["digs_scheduled"], f"{day(answer['digs_cover_until']):%B %Y}"
+    if now:
+        more = f", and {later:,} more by {until}" if later else ""
+        return f"{counted(now, 'dig')} {'is' if now == 1 else 'are'} needed now{more}."
+    if not later:
+        return f"No dig is needed{' among the defects that could be assessed' * bool(answer['unassessed'])}."
+    if is_dig_overdue(answer):
+        return f"{counted(later, 'dig')} to schedule, overdue since {day(answer['first_dig_on']):%B %Y}."
+    return f"{counted(later, 'dig')} to schedule, from {day(answer['first_dig_on']):%B %Y}."
+
+
+def is_dig_overdue(answer: Json) -> bool:
+    return bool(answer["first_dig_on"]) and answer["first_dig_on"] < answer["as_of"]
+
+
+def has_failed(answer: Json) -> bool:
+    return bool(answer["first_failure"]) and answer["first_failure"]["on"] <= answer["as_of"]
+
+
+def _failure(answer: Json) -> str:
+    failure = answer["first_failure"]
+    if failure is None:
+        return "No failure is foreseen."
+    when = f"{day(failure['on']):%B %Y}"
+    if has_failed(answer):
+        return f"The first defect is reckoned to have passed its limit by {when}."
+    return f"The first defect reaches its limit in {when}."
+
+
+def headline(result: Json) -> str:
+    answer = result["answer"]
+    due = f"{day(answer['next_run_due_on']):%B %Y}"
+    run = f"The next run was due in {due}." if answer["next_run_due_on"] < answer["as_of"] else f"Next run due {due}."
+    return f"{_digs(answer)} {_failure(answer)} {run}"
+
+
+def summarise(result: Json) -> Summary:
+    answer, probability = result["answer"], result["probability"]
+    due_on: dt.date = day(answer["next_run_due_on"])
+    reason = answer["next_run_reason"]
+    if answer["first_dig_on"] and day(answer["first_dig_on"]) <= due_on:
+        due_on, reason = day(answer["first_dig_on"]), "The first dig falls due."
+    ends = [add_years(day(start), 1).isoformat() for start in probability["dates"]]
+    return Summary(
+        headline=headline(result),
+        due_on=due_on,
+        reason=reason,
+        below_limit=bool(answer["digs_now"]) or has_failed(answer),
+        chance_by_date=list(zip(ends, probability["cumulative"], strict=True)),
+        figures={
+            "remaining_life_y": answer["first_failure"] and answer["first_failure"]["life_y"],
+            "rate_mm_y": result["growth"]["median_rate_mm_y"],
+            **{name: answer[name] for name in ("safe_mpa", "maop_mpa", "digs_now", "digs_scheduled")},
+        },
+    )
