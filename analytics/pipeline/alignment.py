@@ -8,7 +8,7 @@ import numpy as np
 from analytics.contract import Floats
 from analytics.pipeline.anchors import find_anchors
 from analytics.pipeline.arrays import Flags, Ints
-from analytics.pipeline.weld_path import BLOCK, Path, best_path, march
+from analytics.pipeline.weld_path import BLOCK, Path, best_path, fits, march
 
 FEWEST_WELDS = 3
 # The most that a slipping wheel is taken to change a length.
@@ -67,21 +67,28 @@ def align(earlier_m: Floats, later_m: Floats, *, sparse: bool = False) -> Alignm
         return None
     path = np.array(best_path(earlier_m, later_m, from_first=False, to_last=False))
     evidence = _evidence(earlier_m, later_m, path)
-    # Every pair of welds is a chance of a coincidence.
-    if evidence < np.log(len(earlier_m) * len(later_m)):
+    # Every pair of welds is a chance of a coincidence, and odometers that share no reading make one likelier.
+    apart = max(earlier_m[0], later_m[0]) > min(earlier_m[-1], later_m[-1])
+    if evidence < np.log(len(earlier_m) * len(later_m)) + (6 if apart else 2):
         return None
-    return _judge(earlier_m, later_m, path, sparse, evidence)
+    return _if_most_pair(earlier_m, later_m, _judge(earlier_m, later_m, path, sparse, evidence))
 
 
 def align_from(earlier_m: Floats, later_m: Floats, i: int, j: int, *, sparse: bool = False) -> Alignment | None:
-    """The alignment that pairs welds i and j, if most of the welds that it overlaps then pair too."""
-    found = _judge(earlier_m, later_m, _fill(earlier_m, later_m, np.array([i]), np.array([j])), sparse, 0.0)
-    overlap = min(i, j) + min(len(earlier_m) - i, len(later_m) - j)
-    return found if found and _fits(found.misfit_m, np.diff(found.later_m)).sum() >= 0.6 * (overlap - 1) else None
+    """The alignment that pairs welds i and j, if it holds."""
+    path = _fill(earlier_m, later_m, np.array([i]), np.array([j]))
+    return _if_most_pair(earlier_m, later_m, _judge(earlier_m, later_m, path, sparse, 0.0))
 
 
-def _fits(misfit_m: Floats, length_m: Floats) -> Flags:
-    return np.abs(misfit_m) <= 0.15 + 0.01 * length_m
+def _if_most_pair(earlier_m: Floats, later_m: Floats, found: Alignment | None) -> Alignment | None:
+    """An alignment holds if about half or more of the joints that it overlaps agree."""
+    if found is None:
+        return None
+    mapped = found.forward(earlier_m)
+    start, end = max(mapped[0], later_m[0]) - 1, min(mapped[-1], later_m[-1]) + 1
+    overlap = min(int(((welds >= start) & (welds <= end)).sum()) for welds in (mapped, later_m)) - 1
+    agreeing = fits(found.misfit_m, np.diff(found.later_m)) & ~found.broken
+    return found if agreeing.sum() >= 0.45 * overlap else None
 
 
 def _fill(earlier_m: Floats, later_m: Floats, i: Ints, j: Ints) -> Ints:
@@ -91,7 +98,7 @@ def _fill(earlier_m: Floats, later_m: Floats, i: Ints, j: Ints) -> Ints:
     gap = np.searchsorted(i, rows, side="right") - 1
     columns = np.minimum(rows + (j - i)[gap], len(later_m) - 2)
     lengths = np.diff(earlier_m)[rows]
-    odd = ~_fits(np.diff(later_m)[columns] - lengths, lengths)
+    odd = ~fits(np.diff(later_m)[columns] - lengths, lengths)
     hard = (np.diff(i) != np.diff(j)) | (np.bincount(gap, odd, len(i) - 1) > 0)
     parts = [np.column_stack([rows, columns])[~hard[gap]]]
     for k in np.flatnonzero(hard):
@@ -121,13 +128,14 @@ def _evidence(earlier_m: Floats, later_m: Floats, path: Ints) -> float:
     if not len(ours):
         return 0.0
     ours = ours * np.clip(np.median(theirs / ours), 0.97, 1.03)
-    single = (np.diff(path, axis=0) == 1).all(axis=1)
+    steps = np.diff(path, axis=0)
+    single = (steps == 1).all(axis=1)
     # Lengths count as alike when they differ by no more than a few times what the paired ones do.
     alike_m = np.clip(4 * np.median(np.abs(ours - theirs)), 0.05, 0.3)
     rivals = np.abs(np.diff(later_m) - ours[:, None]) <= alike_m
-    chance = np.maximum(rivals.sum(axis=1), 0.5) / rivals.shape[1]
+    chance = np.maximum(rivals.sum(axis=1) - 0.5, 0.5) / rivals.shape[1]
     agree = np.abs(ours - theirs) <= alike_m
-    return float(np.where(agree, np.where(single, -np.log(chance), -0.5), -2).sum())
+    return float(np.where(agree, np.where(single, -np.log(chance), -1), -2 - np.log(steps.prod(axis=1))).sum())
 
 
 def _judge(earlier_m: Floats, later_m: Floats, path: Ints, sparse: bool, evidence: float) -> Alignment | None:
@@ -139,13 +147,16 @@ def _judge(earlier_m: Floats, later_m: Floats, path: Ints, sparse: bool, evidenc
     def stretches(pairs: Ints) -> tuple[Floats, Flags]:
         lengths = np.diff(later_m[pairs[:, 1]])
         misfit = lengths - scale * np.diff(earlier_m[pairs[:, 0]])
-        fits = _fits(misfit, lengths)
+        odd = ~fits(misfit, lengths)
         # Slip errs one way. Joints that are by turns too long and too short are other joints.
-        opposed = ~fits[1:] & ~fits[:-1] & (misfit[1:] * misfit[:-1] < 0)
+        opposed = odd[1:] & odd[:-1] & (misfit[1:] * misfit[:-1] < 0)
         other = np.concatenate([[False], opposed]) | np.concatenate([opposed, [False]])
-        other |= ~fits & (np.abs(misfit) > MOST_SLIP * np.maximum(lengths, 3))
+        other |= odd & (np.abs(misfit) > MOST_SLIP * np.maximum(lengths, 3))
         if not sparse:
-            other |= np.diff(pairs, axis=0).min(axis=1) > 1
+            # So are joints with unpaired welds in both runs, unless each run has only missed one of the other's.
+            steps = np.diff(pairs, axis=0)
+            missed = (steps == 2).all(axis=1) & (lengths > 2.5 * np.median(lengths))
+            other |= (steps.min(axis=1) > 1) & ~missed
         return misfit, other
 
     other = stretches(path)[1]

@@ -61,8 +61,10 @@ class _Assessment:
         year = forecast.failure_y[rows].min()
         tied = rows[forecast.failure_y[rows] == year]
         row, day = tied[forecast.defects.depth[tied].argmax()], date_of(self.latest, year)
+        if day is None:
+            return None
         by_depth = forecast.depth_limit_y[row] <= year
-        return day and Failure(on=day, limit="depth" if by_depth else "pressure", life_y=year, defect=self.refer(row))
+        return Failure(on=day, limit="depth" if by_depth else "pressure", life_y=year, defect=self.refer(row))
 
     def next_run(self, after_digs: Failure | None) -> tuple[dt.date, str]:
         rules = self.data.dig_rules
@@ -177,7 +179,7 @@ def compute(data: PipelineInput, progress: Progress) -> PipelineResult:
 
     progress(0.85, "Fitting the life distributions")
     study, study_warnings = run_study(history, forecast, data, answer, age_y, assessment.refer)
-    warnings = [*notices.about_defects(history, forecast, data), *growth_warnings, *history.warnings]
+    warnings = [*notices.about_defects(history, forecast, data, today), *growth_warnings, *history.warnings]
     comparisons = []
     for index, run in enumerate(history.runs):
         warnings += run_notices.about_run(run)

@@ -37,7 +37,14 @@ def find_anchors(earlier_m: Floats, later_m: Floats) -> tuple[Ints, Ints]:
     kept = _supported(i, earlier_m[i], later_m[j])
     i, j = i[kept], j[kept]
     rising = _longest_rising(j)
-    return (i[rising], j[rising]) if len(rising) >= FEWEST else (nothing, nothing)
+    if len(rising) < FEWEST:
+        return nothing, nothing
+    i, j = i[rising], j[rising]
+    # One odd joint that is like another can mislead a few anchors together, but only for a few joints.
+    group = np.cumsum(np.abs(np.diff(later_m[j] - earlier_m[i], prepend=0)) > 5)
+    span = i[np.searchsorted(group, group, side="right") - 1] - i[np.searchsorted(group, group)]
+    kept = np.flatnonzero(span >= min(2 * JOINTS, span.max()))
+    return i[kept], j[kept]
 
 
 def _signatures(welds_m: Floats) -> tuple[Ints, Floats]:

@@ -74,8 +74,10 @@ def _by_odometer(earlier: Tally, later: Tally) -> Alignment:
     i = min(int(np.searchsorted(ours, start)), len(ours) - 1)
     nearest = int(np.abs(theirs - ours[i]).argmin())
     starts = [(i, nearest + shift) for shift in (0, 1, -1, 2, -2) if 0 <= nearest + shift < len(theirs)]
-    # The defects choose among the starts; the nearest odometer reading wins a tie.
-    tried = (align_from(ours, theirs, *pair, sparse=sparse) for pair in dict.fromkeys([*starts, (0, 0)]))
+    # The defects choose among the starts. A tie goes to the nearest reading, or the first weld if the runs are as long.
+    as_long = abs(np.ptp(ours) - np.ptp(theirs)) < 2 + 0.01 * np.ptp(ours)
+    starts.insert(0 if as_long else len(starts), (0, 0))
+    tried = (align_from(ours, theirs, *pair, sparse=sparse) for pair in dict.fromkeys(starts))
     if found := [one for one in tried if one]:
         return max(
             found, key=lambda one: _coincidences(one.forward(earlier.losses.distance_m), later.losses.distance_m)

@@ -10,7 +10,7 @@ from analytics.pipeline import clusters, line, pressure
 from analytics.pipeline.arrays import Flags, Ints, group_max
 from analytics.pipeline.clusters import Boxes
 from analytics.pipeline.history import History, Seen
-from analytics.pipeline.inputs import PipelineInput
+from analytics.pipeline.inputs import PipelineInput, Profile
 from analytics.pipeline.pressure import Curve, Pipes
 from analytics.pipeline.repairs import repaired
 from analytics.pipeline.tally import SAME_INFERRED_WELD_M, Losses, Tally
@@ -82,7 +82,12 @@ def current(history: History, data: PipelineInput, today: dt.date) -> tuple[Defe
     failure, safe = pressure.curves(data.method, pipe, length, losses.depth_sd_pct / 100, classes)
     has_profile = np.zeros(len(rows), dtype=bool)
     if data.method == "effective_area":
-        failure = _with_profiles(data, history, seen, losses, pipe, depth, failure, cluster < 0, has_profile)
+        profiles = _profiles(data, history, seen, losses.id)
+        for row, profile in profiles.items():
+            depth[row] = np.fmax(depth[row], max(point for _, point in profile) / pipe.wall_mm[row])
+        profiles = {row: profile for row, profile in profiles.items() if cluster[row] < 0}
+        has_profile[list(profiles)] = True
+        failure = _with_profiles(failure, profiles, pipe, depth)
         safe = failure.times(factor)
     joint, upstream, downstream = _joints(history, seen)
     defects = Defects(
@@ -117,33 +122,21 @@ def _cluster(boxes: Boxes, losses: Losses, pipe: Pipes, repaired: Flags, rule: s
     return clusters.gather(boxes, first[bare], second[bare])
 
 
-def _with_profiles(
-    data: PipelineInput,
-    history: History,
-    seen: Seen,
-    losses: Losses,
-    pipe: Pipes,
-    depth: Floats,
-    plain: Curve,
-    alone: Flags,
-    used: Flags,
-) -> Curve:
-    """A profile deepens evenly. The curve is exact today and at the depth limit, whose weakest stretches may differ.
-
-    Marks in `used` the defects whose profiles it took, and raises `depth` to their deepest points.
-    """
-    bulging, shape, offset = plain.bulging.copy(), np.full(len(depth), plain.shape), np.zeros(len(depth))
-    profiles = {run.id: run.profiles_mm for run in data.runs}
+def _profiles(data: PipelineInput, history: History, seen: Seen, ids: Ints) -> dict[int, Profile]:
+    """By row."""
+    given, found = {run.id: run.profiles_mm for run in data.runs}, {}
     for index, run in enumerate(history.runs):
-        for row in np.flatnonzero((seen.run == index) & alone & np.isin(losses.id, list(profiles[run.id]))):
-            profile = profiles[run.id][int(losses.id[row])]
-            one = Pipes(pipe.diameter_mm[row], pipe.wall_mm[row], pipe.smys_mpa[row])
-            depth[row] = np.fmax(depth[row], max(point for _, point in profile) / one.wall_mm)
-            room = max(pressure.DEPTH_LIMITS["effective_area"] - depth[row], 0.01)
-            now, last = pressure.effective_area(one, profile), pressure.effective_area(one, profile, room)
-            lost_now = Curve(last.intact_mpa, last.bulging).depth_at(now.pressure(0.0))
-            bulging[row], shape[row] = last.bulging, max((last.offset + room - lost_now) / room, 0.01)
-            offset[row], used[row] = lost_now - shape[row] * depth[row], True
+        rows = np.flatnonzero((seen.run == index) & np.isin(ids, list(given[run.id])))
+        found.update({int(row): given[run.id][int(ids[row])] for row in rows})
+    return found
+
+
+def _with_profiles(plain: Curve, profiles: dict[int, Profile], pipe: Pipes, depth: Floats) -> Curve:
+    bulging, shape, offset = plain.bulging.copy(), np.full(len(depth), plain.shape), np.zeros(len(depth))
+    for row, profile in profiles.items():
+        one = Pipes(pipe.diameter_mm[row], pipe.wall_mm[row], pipe.smys_mpa[row])
+        curve = pressure.growing_profile(one, profile, depth[row])
+        bulging[row], shape[row], offset[row] = curve.bulging, curve.shape, curve.offset
     return Curve(plain.intact_mpa, bulging, shape, offset)
 
 

@@ -46,7 +46,7 @@ def plan(forecast: Forecast, rules: DigRules, now_y: float, until_y: float) -> D
     due = years.min(axis=0)
     listed = immediate | ((due <= until_y) & defects.active)
     rule = np.where(immediate, years[:3].argmin(axis=0), years.argmin(axis=0))
-    reason = np.array([REASONS.index(name) for name, _ in ruled])[rule]  # type: ignore[arg-type]
+    reason = np.array([REASONS.index(name) for name, _ in ruled])[rule]
     too_deep = pressure.too_deep(forecast.method, defects.depth)
     reason[too_deep] = REASONS.index("beyond-depth-limit")
     reason[defects.depth > 1] = REASONS.index("beyond-wall")

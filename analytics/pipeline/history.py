@@ -113,7 +113,8 @@ def _rulings(corrections: list[Correction], runs: list[Tally]) -> tuple[Rulings,
             {(run.id, key): (index, int(row)) for key, row in zip(ids, run.row_of(ids), strict=True) if row >= 0}
         )
     rulings: Rulings = {}
-    ruled, taken, ignored = set(), set(), []
+    taken: set[tuple[str, tuple[int, int]]] = set()
+    ruled, ignored = set(), []
     for one in reversed(corrections):
         first, second = rows.get((one.earlier_run, one.earlier)), rows.get((one.later_run, one.later))
         if first is None or second is None or first[0] == second[0]:

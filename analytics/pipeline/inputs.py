@@ -88,7 +88,7 @@ class Stretch(Input):
 class Segment(Pipe, Stretch):
     """Pipe of one size, grade and MAOP.
 
-    Where segments overlap, a defect takes the one whose wall is nearest its own, then the shortest.
+    Where segments overlap, a defect takes the one whose wall is nearest its own, then the shortest, then the first.
     Outside every segment it takes the nearest, with a warning.
     """
 

@@ -24,13 +24,9 @@ def _rows_within(stretch: Stretch, distance_m: Floats) -> slice:
 
 def segment_at(segments: Sequence[Segment], distance_m: Floats, wall_mm: Floats) -> tuple[Ints, Flags]:
     """The segment of each defect, and whether it lies outside them all. Distances must be sorted, NaN last."""
-
-    def precedence(index: int) -> tuple[float, float]:
-        one = segments[index]
-        start, end = bounds(one)
-        return end - start, one.wall_mm * one.smys_mpa / (one.outside_diameter_mm * one.maop_mpa)
-
-    order = sorted(range(len(segments)), key=precedence)
+    ends = [bounds(one) for one in segments]
+    order = sorted(range(len(segments)), key=lambda index: ends[index][1] - ends[index][0])
+    stress = [one.outside_diameter_mm * one.maop_mpa / (one.wall_mm * one.smys_mpa) for one in segments]
     found, misfit = np.full(len(distance_m), -1), np.full(len(distance_m), np.inf)
     for index in order:
         rows = _rows_within(segments[index], distance_m)
@@ -40,8 +36,8 @@ def segment_at(segments: Sequence[Segment], distance_m: Floats, wall_mm: Floats)
     outside = found < 0
     lost = np.flatnonzero(outside)
     # With no distance every segment is as near, and the most highly stressed is taken.
-    for index in sorted(order, key=lambda index: precedence(index)[1]) if len(lost) else ():
-        start, end = bounds(segments[index])
+    for index in sorted(order, key=lambda index: -stress[index]) if len(lost) else ():
+        start, end = ends[index]
         away = np.nan_to_num(np.maximum(start - distance_m[lost], distance_m[lost] - end))
         found[lost] = np.where(away < misfit[lost], index, found[lost])
         misfit[lost] = np.minimum(away, misfit[lost])

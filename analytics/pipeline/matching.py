@@ -1,5 +1,6 @@
 """Matches the defects of two aligned runs one to one, on position, clock and size."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -120,7 +121,7 @@ class _Search:
         rows = np.arange(0, len(earlier), -(-len(earlier) // SAMPLE))
         usual_m = tolerance_m / 3 if tolerance_m else USUAL_SD_M
         spread = [
-            np.hypot(*(_centre_and_sd(run.sizes[:, k], usual, 0)[1] for run in (earlier, later)))
+            math.hypot(*(_centre_and_sd(run.sizes[:, k], usual, 0)[1] for run in (earlier, later)))
             for k, usual in enumerate(USUAL_SIZE_SD)
         ]
         offset = self._clock_offset(rows, tolerance_m or 0.4)
@@ -181,7 +182,7 @@ class _Search:
         found.append((clocked[place], self.unclocked[j]))
         if len(clocked) and len(self.clocked):
             # Rounded to a power of two, so that one tree serves while the scatter is refined.
-            deg_per_m = 2.0 ** np.round(np.log2(scatter.sd_deg / scatter.sd_m))
+            deg_per_m = 2.0 ** round(math.log2(scatter.sd_deg / scatter.sd_m))
             if deg_per_m not in self.trees:
                 points = np.column_stack([later.distance_m * deg_per_m, later.clock_deg % 360 % 360])[self.clocked]
                 self.trees = {deg_per_m: cKDTree(points, boxsize=[0, 360], balanced_tree=False)}

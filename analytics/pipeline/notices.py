@@ -1,5 +1,6 @@
 """Warnings about the assessment as a whole."""
 
+import datetime as dt
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,6 +12,7 @@ from analytics.pipeline.forecast import Forecast
 from analytics.pipeline.growth import Basis, Evidence
 from analytics.pipeline.history import History
 from analytics.pipeline.inputs import PipelineInput
+from analytics.pipeline.repairs import repaired
 from analytics.pipeline.results import Answer, Probability
 from analytics.pipeline.run_notices import counted
 from analytics.pipeline.tabulate import GAPS, gaps
@@ -23,36 +25,38 @@ def _about(code: str, rows: Flags, distance_m: np.ndarray, text: str) -> Iterato
     if rows.any():
         first = np.fmin.reduce(distance_m[rows])
         where = "" if np.isnan(first) else f", {'the first ' if rows.sum() > 1 else ''}at {first:.2f} m"
-        yield Notice(code=code, message=f"{counted(rows.sum())}{where}: {text}")
+        yield Notice(code=code, message=f"{counted(rows.sum())}{where}. {text}")
 
 
-def about_defects(history: History, forecast: Forecast, data: PipelineInput) -> Iterator[Notice]:
+def about_defects(history: History, forecast: Forecast, data: PipelineInput, today: dt.date) -> Iterator[Notice]:
     defects, every = forecast.defects, history.seen
     seen, active = defects.seen, defects.active
     if not len(defects):
         yield Notice(code="no-metal-loss", message="The latest run reports no metal loss, so nothing limits the life.")
     nominal = np.array([one.wall_mm for one in data.segments])[defects.segment]
     pipe = defects.pipe
-    findings = [
-        (code, rows, "for each, " + GAPS[code][0].lower() + GAPS[code][1:]) for code, rows in gaps(forecast).items()
-    ]
+    findings: list[tuple[str, Flags, str]] = [(code, rows, GAPS[code]) for code, rows in gaps(forecast).items()]
     findings += [
         (
             "not-covered",
             active & (seen.year < 0),
-            "no later run inspected the place, or none could be aligned there. Each is grown from its last sighting.",
+            "No later run inspected the place, or none could be aligned there. Each is grown from its last sighting.",
         ),
         (
             "deep-new-defect",
             active & seen.covered_before & ~seen.matched_before & (defects.depth >= DEEP_PCT / 100),
-            f"{DEEP_PCT}% deep or more, with no match in an earlier run. Each was missed, boxed differently, or is "
-            "growing fast.",
+            f"Each is {DEEP_PCT}% deep or more and has no match in an earlier run: it was missed, was boxed "
+            "differently, or is growing fast.",
         ),
-        ("outside-segments", defects.outside_segments, "in no segment. Each takes the pipe of the nearest one."),
+        (
+            "outside-segments",
+            defects.outside_segments,
+            "Outside every segment, a defect takes the pipe of the nearest one.",
+        ),
         (
             "wall-differs",
             np.abs(pipe.wall_mm / nominal - 1) > 0.1,
-            "the tally's wall is over 10% from the segment's. The tally's is used, with the segment's grade: check it.",
+            "The tally's wall is over 10% from the segment's. The tally's is used, with the segment's grade: check it.",
         ),
         (
             "maop-above-design",
@@ -62,23 +66,25 @@ def about_defects(history: History, forecast: Forecast, data: PipelineInput) -> 
         (
             "no-profile",
             active & ~defects.has_profile & (data.method == "effective_area"),
-            "with no depth profile, or in a cluster. Modified B31G stands in for the effective area method.",
+            "With no depth profile, or in a cluster, modified B31G stands in for the effective area method.",
         ),
         (
             "sizing-beyond-method",
             active & (defects.losses.depth_sd_pct > 100 * pressure.DNV_WIDEST_SD) & (data.method == "dnv_part_a"),
-            "depth is more uncertain than DNV part A allows. The factors for its limit, an SD of 16%, are used.",
+            "Depth is more uncertain than DNV part A allows. The factors for its limit, an SD of 16%, are used.",
         ),
     ]
     for code, rows, text in findings:
         yield from _about(code, rows, seen.distance_m, text)
     lost = every.covered_after & ~every.matched_after & ~history.losses.duplicate
+    lost &= history.losses.depth_pct >= DEEP_PCT
+    lost[lost] = ~repaired(history, np.flatnonzero(lost), data.repairs, today)[0]
     yield from _about(
         "deep-not-seen-again",
-        lost & (history.losses.depth_pct >= DEEP_PCT),
+        lost,
         every.distance_m,
-        f"{DEEP_PCT}% deep or more in an earlier run, with no match in a later run of the same pipe, and so not "
-        "assessed. Check that each was repaired, or is reported there as another defect.",
+        f"Each was {DEEP_PCT}% deep or more in an earlier run, and has neither a match in a later run of the same pipe "
+        "nor a known repair. It is not assessed: check that it was cut out, or is now reported as another defect.",
     )
     if dents := history.runs[-1].dents:
         message = f"The latest run reports {counted(dents, 'dent')}. These methods do not assess dents."
@@ -125,9 +131,10 @@ def about_answer(answer: Answer, probability: Probability) -> Iterator[Notice]:
         if zone.target_passed_on and zone.target_passed_on <= answer.digs_cover_until:
             years = zip(probability.dates, zone.against_target_after_digs, strict=True)
             still = any(value > zone.target_probability for day, value in years if day <= answer.digs_cover_until)
+            enough = "are not enough to" if still else "would"
             yield Notice(
                 code="target-exceeded",
                 message=f"{zone.name}: the yearly probability of failure passes its target of "
-                f"{zone.target_probability:g} in the year from {zone.target_passed_on}. The digs listed "
-                f"{'are not enough to' if still else 'would'} keep it within the target until {answer.digs_cover_until}.",
+                f"{zone.target_probability:g} in the year from {zone.target_passed_on}. The digs listed {enough} "
+                f"keep it within the target until {answer.digs_cover_until}.",
             )

@@ -133,6 +133,18 @@ def effective_area(pipe: Pipes, profile_mm: Any, deepened: float = 0.0) -> Curve
     return Curve(every.intact_mpa, every.bulging[weakest], 1.0, lost[weakest])
 
 
+def growing_profile(pipe: Pipes, profile_mm: Any, depth: float) -> Curve:
+    """Effective area for a profile that deepens evenly from a greatest depth of `depth`.
+
+    Exact now and at the depth limit, whose weakest stretches may differ.
+    """
+    room = max(DEPTH_LIMITS["effective_area"] - depth, 0.01)
+    now, last = effective_area(pipe, profile_mm), effective_area(pipe, profile_mm, room)
+    lost_now = Curve(last.intact_mpa, last.bulging).depth_at(now.pressure(0.0))
+    shape = max((last.offset + room - lost_now) / room, 0.01)
+    return Curve(last.intact_mpa, last.bulging, shape, lost_now - shape * depth)
+
+
 def curves(method: str, pipe: Pipes, length_mm: Any, depth_sd: Any = 0.0, safety_class: Any = 1) -> tuple[Curve, Curve]:
     """Failure and safe pressure. With no profile, `effective_area` is modified B31G."""
     if method in ("dnv", "dnv_part_a"):

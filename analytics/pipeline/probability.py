@@ -5,6 +5,7 @@ A defect bursts if it reaches that depth before it leaks.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
@@ -71,8 +72,11 @@ def failed_by(flaws: Flaws, years: Floats, error: tuple[float, float], leak_dept
     return np.maximum.accumulate(leak, axis=1), np.maximum.accumulate(burst, axis=1)
 
 
-def yearly(flaws: Flaws, years: Floats, error: tuple[float, float], leak_depth: float) -> tuple[Floats, Floats]:
-    """The chances of a leak and of a burst between each two of `years`, given no failure before."""
+def yearly(flaws: Flaws, years: Floats, error: tuple[float, float], leak_depth: float) -> tuple[Any, Any]:
+    """The chances of a leak and of a burst between each two of `years`, given no failure before.
+
+    They are in single precision, because a million defects have a score of years each.
+    """
     leaks, bursts = np.zeros((2, len(flaws), len(years) - 1), dtype=np.float32)
     for start in range(0, len(flaws), ROWS_AT_ONCE):
         rows = slice(start, start + ROWS_AT_ONCE)

@@ -26,7 +26,7 @@ def under(start_m: Floats, end_m: Floats, spans_m: Floats) -> Flags:
 
 
 def repaired(history: History, rows: Ints, repairs: list[Repair], today: dt.date) -> tuple[Flags, list[Notice]]:
-    """For the sightings `rows`, which must be in order of distance."""
+    """For the sightings `rows`."""
     seen, runs = history.seen.take(rows), history.runs
     start = seen.distance_m
     end = start + np.nan_to_num(history.losses.length_mm[rows]) / 1000

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -44,7 +45,7 @@ class Risk:
         return leaks, bursts
 
 
-def chance(hazard: Floats) -> Floats:
+def chance(hazard: Any) -> Floats:
     return -np.expm1(-hazard)
 
 
@@ -108,7 +109,7 @@ def summarise(
         total=chances(chance(total)),
         cumulative=chances(chance(np.cumsum(total))),
         zones=[
-            _zone(one, int(counts[k]), *(part[cell_zone == k] for part in (leak, burst, left)), dates=dates)
+            _zone(one, int(counts[k]), dates, *(part[cell_zone == k] for part in (leak, burst, left)))
             for k, one in enumerate(zones)
         ],
         per_km=KmProbability(
@@ -125,7 +126,7 @@ def summarise(
     )
 
 
-def _zone(zone: Zone, defects: int, leak: Floats, burst: Floats, left: Floats, dates: list[dt.date]) -> ZoneProbability:
+def _zone(zone: Zone, defects: int, dates: list[dt.date], leak: Floats, burst: Floats, left: Floats) -> ZoneProbability:
     """The hazards have a row for each kilometre."""
     combine = np.max if zone.target_basis == "km" else np.sum
     against, after = (chance(combine(part, axis=0, initial=0)) for part in (leak + burst, left))

@@ -39,10 +39,10 @@ def about_run(run: Tally) -> Iterator[Notice]:
             "depth or a length of zero) and counted as missing. A missing wall takes the segment's.",
         )
     if run.unpaired_sleeves:
+        sleeves = counted(run.unpaired_sleeves, "sleeve or wrap", "sleeves or wraps")
         yield Notice(
             code="sleeve-without-end",
-            message=f"In {run.name}, the extent of {counted(run.unpaired_sleeves, 'sleeve or wrap', 'sleeves or wraps')}"
-            " is unknown. Metal loss there counts as unrepaired.",
+            message=f"In {run.name}, the extent of {sleeves} is unknown. Metal loss there counts as unrepaired.",
         )
 
 

@@ -15,11 +15,11 @@ from analytics.pipeline.tally import SURFACES
 
 URGENCIES = ("scheduled", "immediate")
 GAPS: dict[tables.Gap, str] = {
-    "depth-beyond-wall": "Its depth is more than the wall. It counts as a leak, and heads the dig list until corrected.",
-    "beyond-depth-limit": "It is too deep for the method, so it has no pressure and heads the dig list.",
-    "no-depth": "It has no depth, so it has no pressure, dates or probability.",
-    "no-length": "It has no length, so it is assessed for depth and leak, but not for pressure or burst.",
-    "no-distance": "It has no distance, so it is not matched, clustered or located in a joint.",
+    "depth-beyond-wall": "A depth of more than the wall counts as a leak, and heads the dig list until corrected.",
+    "beyond-depth-limit": "A defect too deep for the method has no pressure, and heads the dig list.",
+    "no-depth": "With no depth, a defect has no pressure, dates or probability.",
+    "no-length": "With no length, a defect is assessed for depth and leak, but not for pressure or burst.",
+    "no-distance": "With no distance, a defect is not matched, clustered or located in a joint.",
 }
 
 

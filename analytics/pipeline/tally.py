@@ -94,7 +94,7 @@ class Tally:
 
 
 def _codes(values: Sequence[Any] | None, names: Sequence[str], size: int) -> Ints:
-    lookup = {None: -1, **{name: code for code, name in enumerate(names)}}
+    lookup = {name: code for code, name in enumerate([None, *names], -1)}
     return np.full(size, -1, np.int8) if values is None else np.fromiter(map(lookup.get, values), np.int8, size)
 
 
