@@ -84,6 +84,7 @@ MIDDLEWARE = [
     "integrity.accounts.middleware.reader_middleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "integrity.accounts.versions.RetryChangedMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 

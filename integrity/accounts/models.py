@@ -1,4 +1,4 @@
-"""People's roles, preferences and API tokens."""
+"""People's roles, preferences, sign-on identities and API tokens."""
 
 import datetime as dt
 import hashlib
@@ -50,6 +50,25 @@ class Preferences(models.Model):
 
     def __str__(self) -> str:
         return f"Preferences of {self.user}"
+
+
+class Identity(models.Model):
+    """Who a person is at a single sign-on provider."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="identities")
+    issuer = models.CharField(max_length=255, help_text="The provider's address, as in REMANENT_OIDC_ISSUER.")
+    subject = models.CharField(max_length=255, help_text="The provider's lasting id for the person: its sub claim.")
+
+    class Meta:
+        verbose_name = "sign-on identity"
+        verbose_name_plural = "sign-on identities"
+        constraints = [models.UniqueConstraint(fields=["issuer", "subject"], name="one_person_per_subject")]
+
+    def __str__(self) -> str:
+        return f"{self.subject} at {self.issuer}"
+
+    def clean(self) -> None:
+        self.issuer = self.issuer.rstrip("/")
 
 
 class Token(models.Model):

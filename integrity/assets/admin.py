@@ -5,11 +5,12 @@ from django.db import transaction
 
 from integrity.accounts.access import require
 from integrity.accounts.models import Role
+from integrity.accounts.versions import VersionedAdmin
 from integrity.assets.models import Equipment, Site, Unit
 from integrity.ui import units
 
 
-class RecordAdmin(admin.ModelAdmin):
+class RecordAdmin(VersionedAdmin):
     """The admin site for any `Record`. Staff need the model's permission, and a role at the record's site."""
 
     role_to_change = Role.ENGINEER

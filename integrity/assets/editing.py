@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import IntegrityError, transaction
@@ -14,11 +13,12 @@ from django.utils.text import capfirst
 
 from integrity.accounts.access import require, require_role_anywhere
 from integrity.accounts.models import Role
+from integrity.accounts.versions import VersionedForm
 from integrity.ui.forms import PageFormMixin
 from integrity.ui.rest import still_in_use
 
 
-class RecordForm(PageFormMixin, forms.ModelForm):
+class RecordForm(PageFormMixin, VersionedForm):
     """Offers only the records that `user` may see, and checks constraints on fields that it does not show too."""
 
     def __init__(self, *args: Any, user: Any, **kwargs: Any) -> None:
@@ -77,6 +77,7 @@ def edit_record(
     if form.is_valid():
         try:
             with transaction.atomic():
+                form.hold()
                 form.save()
                 # Checked on the saved row, so that nothing is put where its author has no such role.
                 require(request.user, record, role)

@@ -6,17 +6,26 @@ from typing import Any
 from django import forms
 from django.core.validators import MaxValueValidator
 from django.db import transaction
+from django.utils.http import parse_etags
 from django_filters import rest_framework as filters
-from drf_spectacular.utils import extend_schema, extend_schema_view
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.response import Response
 
 from integrity.accounts.access import require, require_role_anywhere
 from integrity.accounts.models import Role
+from integrity.accounts.versions import lock, version_of
 from integrity.assets.records import LinkedRecord
+from integrity.ui.rest import PreconditionFailed
 
 MOST_UPSERTED = 1000
+IF_MATCH = OpenApiParameter(
+    "If-Match",
+    str,
+    OpenApiParameter.HEADER,
+    description="The record's ETag. If it has changed since, the answer is 412.",
+)
 
 
 class AllowedRelation(serializers.PrimaryKeyRelatedField):
@@ -110,16 +119,61 @@ class AllowedMixin:
         return records if records.ordered else records.order_by("pk")
 
 
+def etag_of(record: Any) -> str:
+    return f'"{version_of(record)}"'
+
+
 class RecordViewSet(AllowedMixin, viewsets.ModelViewSet):
     filter_backends = [RecordFilterBackend, *viewsets.ModelViewSet.filter_backends[1:]]
     filterset_fields: Any = ["id"]
     ordering_fields: Any = ["id", "updated_at"]
     role_to_change = Role.ENGINEER
+    _record: Any = None
+
+    def get_object(self) -> Any:
+        record = super().get_object()
+        if self.action in ("update", "partial_update", "destroy"):
+            require(self.request.user, record, self.role_to_change)
+            if lock(record) != version_of(record):
+                record = super().get_object()
+            self._require_match(record)
+        self._record = record
+        return record
+
+    def _require_match(self, record: Any) -> None:
+        if (given := self.request.headers.get("If-Match")) is not None:
+            # A proxy that compresses an answer marks its tag as weak.
+            tags = {tag.removeprefix("W/") for tag in parse_etags(given)}
+            if not tags & {"*", etag_of(record)}:
+                raise PreconditionFailed
+
+    def finalize_response(self, request: Any, response: Any, *args: Any, **kwargs: Any) -> Any:
+        whole = getattr(self, "action", None) in ("create", "retrieve", "update", "partial_update")
+        if whole and self._record and response.status_code in (200, 201):
+            response["ETag"] = etag_of(self._record)
+        return super().finalize_response(request, response, *args, **kwargs)
+
+    @extend_schema(parameters=[IF_MATCH])
+    def update(self, request: Any, *args: Any, **kwargs: Any) -> Response:
+        # The body is read first, so that a slow one holds no lock.
+        _ = request.data
+        with transaction.atomic():
+            return super().update(request, *args, **kwargs)
+
+    @extend_schema(parameters=[IF_MATCH])
+    def partial_update(self, request: Any, *args: Any, **kwargs: Any) -> Response:
+        return super().partial_update(request, *args, **kwargs)
+
+    @extend_schema(parameters=[IF_MATCH])
+    @transaction.atomic
+    def destroy(self, request: Any, *args: Any, **kwargs: Any) -> Response:
+        return super().destroy(request, *args, **kwargs)
 
     @transaction.atomic
     def perform_create(self, serializer: Any) -> None:
         require_role_anywhere(self.request.user, self.role_to_change)
-        require(self.request.user, serializer.save(), self.role_to_change)
+        self._record = serializer.save()
+        require(self.request.user, self._record, self.role_to_change)
 
     @transaction.atomic
     def perform_update(self, serializer: Any) -> None:
@@ -128,7 +182,6 @@ class RecordViewSet(AllowedMixin, viewsets.ModelViewSet):
 
     @transaction.atomic
     def perform_destroy(self, instance: Any) -> None:
-        require(self.request.user, instance, self.role_to_change)
         instance.delete()
 
 
@@ -173,5 +226,7 @@ class LinkedViewSet(RecordViewSet):
         serializer.is_valid(raise_exception=True)
         if stored and all(getattr(stored, name, None) == value for name, value in serializer.validated_data.items()):
             return "unchanged", stored
+        if stored and lock(stored) != version_of(stored):
+            return self._upsert(row, seen)
         (self.perform_update if stored else self.perform_create)(serializer)
         return "updated" if stored else "created", serializer.instance

@@ -22,6 +22,12 @@ class Conflict(exceptions.APIException):
     default_code = "conflict"
 
 
+class PreconditionFailed(exceptions.APIException):
+    status_code = status.HTTP_412_PRECONDITION_FAILED
+    default_code = "precondition_failed"
+    default_detail = "The record has changed since the version in If-Match. Nothing was saved; get it again."
+
+
 def still_in_use(error: ProtectedError | RestrictedError) -> str:
     blockers = error.protected_objects if isinstance(error, ProtectedError) else error.restricted_objects
     kinds = sorted({str(blocker._meta.verbose_name_plural) for blocker in blockers})
