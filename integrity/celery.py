@@ -1,12 +1,14 @@
 """The Celery application. The database holds the jobs; a message only says that there is one to look at."""
 
 import os
+from importlib import import_module
 from typing import Any
 
 from celery import Celery
 from django.conf import settings
 
-SWEEP_EVERY_S = 10
+from integrity.operations.tuning import SWEEP_EVERY_S
+
 # Seconds between runs. Beat sends these, or `serve` does; each does no harm if both do.
 PERIODIC_TASKS = {"integrity.plan.tasks.deliver": 30, "integrity.plan.tasks.send_digests": 600}
 BROKER_TIMEOUT_S = 1
@@ -27,6 +29,8 @@ def broker_configuration() -> dict[str, Any]:
         }
     return {
         "broker_url": settings.REDIS_URL,
+        # A running job then counts as the one message that a process may hold, so no other waits behind it.
+        "task_acks_late": True,
         "broker_transport_options": {
             "global_keyprefix": os.environ.get("REMANENT_REDIS_PREFIX", "remanent:"),
             "socket_connect_timeout": BROKER_TIMEOUT_S,
@@ -56,7 +60,7 @@ def configuration() -> dict[str, Any]:
         "worker_max_memory_per_child": 220 * 1024,
         "worker_hijack_root_logger": False,
         "beat_schedule": {
-            task: {"task": task, "schedule": every_s, "options": {"expires": 6 * every_s}}
+            task: {"task": task, "schedule": every_s, "options": {"expires": max(60, 6 * every_s)}}
             for task, every_s in {"integrity.analyses.tasks.sweep": SWEEP_EVERY_S, **PERIODIC_TASKS}.items()
         },
         "beat_schedule_filename": str(settings.REMANENT_HOME / "beat-schedule"),
@@ -69,3 +73,4 @@ app.add_defaults(configuration)
 # The web server's threads must find this application too.
 app.set_default()
 app.autodiscover_tasks()
+import_module("integrity.operations.pool")

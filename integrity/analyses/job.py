@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from celery import current_app
+from django.apps import apps
 from django.conf import settings
 from django.db import models, transaction
 from django.urls import reverse
@@ -13,6 +14,7 @@ from django.utils import timezone
 
 from analytics.contract import Progress
 from integrity.assets.records import Record
+from integrity.operations import logs
 
 logger = logging.getLogger(__name__)
 TASK_NAME = "integrity.analyses.tasks.run_job"
@@ -81,7 +83,7 @@ class Job(Record):
     def requeue(self, **changes: Any) -> bool:
         """Queue a finished job for a further step, with `changes` to its fields. False if it is still pending."""
         fresh = {"status": self.Status.QUEUED, "progress": 0, "stage": "", "error": "", "attempts": 0}
-        times = {"finished_at": None, "heartbeat_at": timezone.now()}
+        times = {"started_at": None, "finished_at": None, "heartbeat_at": timezone.now()}
         if not self._change(~models.Q(status__in=PENDING), **fresh, **times, **changes):
             return False
         self.ring()
@@ -101,10 +103,14 @@ class Job(Record):
 PENDING = (Job.Status.QUEUED, Job.Status.RUNNING)
 
 
+def job_models() -> dict[str, type[Job]]:
+    return {model._meta.label_lower: model for model in apps.get_models() if issubclass(model, Job)}
+
+
 def send(model_label: str, pk: int) -> bool:
     """Send the message. If the broker is down the row stays queued, and the sweep sends it again."""
     try:
-        current_app.signature(TASK_NAME, (model_label, pk)).apply_async()
+        current_app.signature(TASK_NAME, (model_label, pk, logs.request_id())).apply_async()
     except Exception as error:
         if settings.CELERY_TASK_ALWAYS_EAGER:
             raise

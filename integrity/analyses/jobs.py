@@ -1,5 +1,6 @@
 """Running a `Job` in a worker, and recovering those that a worker or the broker dropped."""
 
+import contextvars
 import datetime as dt
 import logging
 import threading
@@ -10,20 +11,19 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from celery.exceptions import SoftTimeLimitExceeded
-from django.apps import apps
 from django.conf import settings
 from django.db import DatabaseError, connection, transaction
-from django.db.models import F
+from django.db.models import F, Value
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from integrity.accounts.acting import acting_as
-from integrity.analyses.job import Job, send
+from integrity.analyses.job import Job, job_models, send
+from integrity.operations import capacity, disk, logs, pool, tuning
 from integrity.ui import units
 
 logger = logging.getLogger(__name__)
 
-HEARTBEAT_S = 5
-SILENCE = dt.timedelta(seconds=40)
 PROGRESS_EVERY_S = 0.25
 MOST_REQUEUES = 3
 # Of a long queue only the head is sent again: the rest are most likely just waiting their turn.
@@ -31,34 +31,46 @@ MOST_RESENT = 200
 
 
 class ClaimLost(Exception):
-    """The job was cancelled, or handed to another worker."""
-
-
-def job_models() -> dict[str, type[Job]]:
-    return {model._meta.label_lower: model for model in apps.get_models() if issubclass(model, Job)}
+    """The job was cancelled, or put back in the queue."""
 
 
 def run(model_label: str, pk: int) -> None:
     """Claim the job and work on it. A repeated message finds nothing to claim."""
     row, claim, now = job_models()[model_label].objects.filter(pk=pk), uuid.uuid4(), timezone.now()
-    started = {"started_at": now, "heartbeat_at": now, "updated_at": now, "attempts": F("attempts") + 1}
-    if not row.filter(status=Job.Status.QUEUED).update(status=Job.Status.RUNNING, claim=claim, **started):
+    # A job that made way for short ones keeps its first start, and so still counts as long.
+    times = {"started_at": Coalesce("started_at", Value(now)), "heartbeat_at": now, "updated_at": now}
+    waiting = row.filter(status=Job.Status.QUEUED)
+    if not waiting.update(status=Job.Status.RUNNING, claim=claim, attempts=F("attempts") + 1, **times):
         return
     mine = row.filter(claim=claim)
     job = mine.first()
     if job is None:
         return
+    with logs.about(**{str(job._meta.model_name): pk}):
+        logger.info("Started, attempt %s", job.attempts)
+        # Recorded only now, when the memory that a failed job held is free again.
+        if reason := _work(job, mine):
+            logger.warning("Failed: %r", reason)
+            _finish(mine, Job.Status.FAILED, error=reason)
+        capacity.call_next_long(job)
+
+
+def _work(job: Job, mine: Any) -> str:
+    """Return why it failed, or nothing."""
+    started = time.monotonic()
     try:
-        with _heartbeat(mine), acting_as(lambda: job.requested_by), units.using("si"):
+        with _watched(job, mine), acting_as(lambda: job.requested_by), units.using("si"):
             store = job.work(_Reporter(mine))
             with transaction.atomic():
-                if _finish(mine, Job.Status.DONE, progress=1):
-                    store()
+                if not _finish(mine, Job.Status.DONE, progress=1):
+                    raise ClaimLost
+                store()
+        logger.info("Done in %.2f s", time.monotonic() - started)
     except ClaimLost:
-        logger.info("%s %s was cancelled or taken over", model_label, pk)
+        logger.info("Stopped: it was cancelled, or put back in the queue")
     except Exception as error:
-        logger.warning("%s %s failed", model_label, pk, exc_info=not isinstance(error, ValueError))
-        _finish(mine, Job.Status.FAILED, error=_reason(error))
+        return _reason(error)
+    return ""
 
 
 def _finish(rows: Any, status: Job.Status, **changes: Any) -> bool:
@@ -66,13 +78,20 @@ def _finish(rows: Any, status: Job.Status, **changes: Any) -> bool:
     return bool(rows.update(status=status, stage="", claim=None, finished_at=now, updated_at=now, **changes))
 
 
+def _put_back(rows: Any, **changes: Any) -> int:
+    return rows.update(status=Job.Status.QUEUED, claim=None, progress=0, stage="", updated_at=timezone.now(), **changes)
+
+
 def _reason(error: Exception) -> str:
     if isinstance(error, SoftTimeLimitExceeded | TimeoutError):
         return f"It ran for longer than the limit of {settings.JOB_TIME_LIMIT_S} s."
     if isinstance(error, MemoryError):
-        return "It needed more memory than the worker has."
+        return f"It needed more memory than the worker has, which is {tuning.JOB_MEMORY_MB:,.0f} MB at most."
     if isinstance(error, ValueError):
-        return str(error).replace("\0", "")[:5000]
+        return str(error).replace("\0", "")[:5000] or "Its input cannot be used."
+    if disk.is_full(error):
+        return disk.FULL
+    logger.error("A fault in Remanent", exc_info=error)
     return f"Remanent met a fault of its own ({type(error).__name__}). The server's log has the details."
 
 
@@ -96,17 +115,29 @@ class _Reporter:
 
 
 @contextmanager
-def _heartbeat(mine: Any) -> Iterator[None]:
-    """Show life from a thread, since one step of a job may be long."""
-    stop = threading.Event()
+def _watched(job: Job, mine: Any) -> Iterator[None]:
+    """Show life from a thread, since one step of a job may be long. Stop a job that is over but goes on computing."""
+    stop, deadline = threading.Event(), time.monotonic() + settings.JOB_TIME_LIMIT_S
 
-    def beat() -> None:
-        while not stop.wait(HEARTBEAT_S):
+    def is_over() -> bool:
+        if time.monotonic() > deadline:
+            if _finish(mine, Job.Status.FAILED, error=_reason(TimeoutError())):
+                logger.warning("Failed: it ran out of time")
+        elif capacity.is_in_the_way((job._meta.label_lower, job.pk)) and _put_back(mine, attempts=F("attempts") - 1):
+            logger.info("Makes way for short jobs, and starts again when there is room")
+        return not mine.all().update(heartbeat_at=timezone.now())
+
+    def watch() -> None:
+        over = False
+        while not stop.wait(tuning.HEARTBEAT_S):
             with suppress(DatabaseError):
-                mine.all().update(heartbeat_at=timezone.now())
+                if over:
+                    capacity.call_next_long(job)
+                    pool.end_this_process()
+                over = is_over()
             connection.close()
 
-    threading.Thread(target=beat, daemon=True).start()
+    threading.Thread(target=contextvars.copy_context().run, args=[watch], daemon=True).start()
     try:
         yield
     finally:
@@ -115,16 +146,17 @@ def _heartbeat(mine: Any) -> Iterator[None]:
 
 def sweep() -> None:
     """Requeue the jobs whose worker fell silent, and send again for those whose message may be lost."""
+    since = timezone.now() - dt.timedelta(seconds=tuning.SILENCE_S)
     for label, model in job_models().items():
-        silent = model.objects.filter(heartbeat_at__lt=timezone.now() - SILENCE)
-        dead = silent.filter(status=Job.Status.RUNNING)
+        dead = model.objects.filter(heartbeat_at__lt=since, status=Job.Status.RUNNING)
         # Looking first spares an idle SQLite database the write lock.
-        if dead.exists():
+        if lost := list(dead.values_list("pk", flat=True)):
+            logger.warning("The worker fell silent on %s", " ".join(f"{model._meta.model_name}={pk}" for pk in lost))
             reason = f"Its worker stopped {MOST_REQUEUES + 1} times while running it, perhaps for lack of memory."
             _finish(dead.filter(attempts__gt=MOST_REQUEUES), Job.Status.FAILED, error=reason)
-            dead.update(status=Job.Status.QUEUED, claim=None, progress=0, stage="", updated_at=timezone.now())
-        waiting = silent.filter(status=Job.Status.QUEUED)
-        for pk in list(waiting.order_by("pk").values_list("pk", flat=True)[:MOST_RESENT]):
+            _put_back(dead, started_at=None)
+        waiting = model.objects.filter(heartbeat_at__lt=since, status=Job.Status.QUEUED)
+        for pk in list(waiting.order_by("heartbeat_at").values_list("pk", flat=True)[:MOST_RESENT]):
             if not send(label, pk):
                 return
             waiting.filter(pk=pk).update(heartbeat_at=timezone.now())

@@ -1,1 +1,1 @@
-"""Running Remanent: the `serve` command, its worker, the embedded broker and the health check."""
+"""Running Remanent: its commands, its workers, its log and its backups."""

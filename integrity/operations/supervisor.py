@@ -15,8 +15,9 @@ from django.db import connections
 
 import integrity
 from integrity.analyses import jobs
-from integrity.celery import PERIODIC_TASKS, SWEEP_EVERY_S, app
-from integrity.operations import broker
+from integrity.celery import PERIODIC_TASKS, app
+from integrity.operations import broker, presence
+from integrity.operations.tuning import SWEEP_EVERY_S
 
 logger = logging.getLogger(__name__)
 
@@ -51,6 +52,7 @@ class Worker:
                 os.killpg(self.process.pid, signal.SIGKILL)
         # Closes the pipe and collects the exit status.
         self.process.communicate()
+        presence.forget(self.process.pid)
 
 
 class Supervisor:
@@ -60,6 +62,7 @@ class Supervisor:
         if not settings.REDIS_URL:
             broker.prepare()
         self.stopping = threading.Event()
+        self.announcement = presence.Announcement(presence.SCHEDULER)
         self.worker = Worker()
         self.watcher = threading.Thread(target=self.keep_worker, name="watcher", daemon=True)
         self.watcher.start()
@@ -70,6 +73,7 @@ class Supervisor:
         self.stopping.set()
         self.watcher.join()
         self.worker.stop()
+        self.announcement.withdraw()
 
     def keep_worker(self) -> None:
         while not self.stopping.wait(0.5):

@@ -2,4 +2,4 @@ from django.urls import path
 
 from integrity.operations import views
 
-urlpatterns = [path("healthz", views.healthz, name="healthz")]
+urlpatterns = [path("healthz", views.healthz, name="healthz"), path("workers/", views.workers, name="workers")]

@@ -4,6 +4,7 @@ import errno
 import logging
 import os
 import socket
+from typing import Any
 
 from django.conf import settings
 from django.core.management import CommandError
@@ -11,8 +12,8 @@ from django.core.wsgi import get_wsgi_application
 from waitress.server import BaseWSGIServer, create_server
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
-# A file of 200 MB, and room for the form around it.
-MAX_REQUEST_BYTES = 201 * 1024 * 1024
+# Beyond the application's own limits, so that it can explain the refusal of a request that is a little too large.
+SPARE_BYTES = 16 * 2**20
 THREADS = 8
 
 
@@ -53,6 +54,19 @@ def make_server(listener: socket.socket) -> BaseWSGIServer:
     application = get_wsgi_application()
     # It warns whenever a request waits for a thread, which one page's burst of requests can cause.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    most = max(settings.MAX_UPLOAD_BYTES, settings.DATA_UPLOAD_MAX_MEMORY_SIZE) + SPARE_BYTES
     return create_server(
-        application, sockets=[listener], threads=THREADS, max_request_body_size=MAX_REQUEST_BYTES, ident="Remanent"
+        application,
+        sockets=[listener],
+        threads=THREADS,
+        max_request_body_size=most,
+        ident="Remanent",
+        **proxy_options(),
     )
+
+
+def proxy_options() -> dict[str, Any]:
+    """waitress drops a proxy's headers unless told otherwise. With REMANENT_HTTPS, only the proxy may reach it."""
+    if not settings.REMANENT_HTTPS:
+        return {}
+    return {"trusted_proxy": "*", "trusted_proxy_headers": {"x-forwarded-proto", "x-forwarded-for"}}

@@ -28,7 +28,8 @@ def exit_with_supervisor() -> None:
 def pool_options() -> list[str]:
     if sys.platform == "win32":
         return ["--pool=solo"]
-    return ["--pool=prefork", f"--concurrency={min(2, os.cpu_count() or 1)}"]
+    # Two even on one core, since one is kept for short jobs.
+    return ["--pool=prefork", "--concurrency=2"]
 
 
 def main() -> None:
@@ -38,9 +39,7 @@ def main() -> None:
     # `serve` gives this warning itself, in one line.
     warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
     alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    app.worker_main(
-        ["--quiet", "worker", "--loglevel=WARNING", f"--hostname=serve-{os.getpid()}@%h", *alone, *pool_options()]
-    )
+    app.worker_main(["--quiet", "worker", f"--hostname=serve-{os.getpid()}@%h", *alone, *pool_options()])
 
 
 if __name__ == "__main__":

@@ -22,6 +22,9 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--demo", action="store_true", help="load the demonstration plant")
+        self.add_address(parser)
+
+    def add_address(self, parser: ArgumentParser) -> None:
         parser.add_argument("--port", type=int, default=8000, help="default: 8000; 0 takes any free port")
         parser.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1, which is this machine only")
 
@@ -34,29 +37,30 @@ class Command(BaseCommand):
             self.say(f"Remanent {VERSION}, with its files in {settings.REMANENT_HOME}")
             if sys.platform != "win32" and os.geteuid() == 0:
                 self.say("It is running as root. An ordinary account is safer.")
-            self.install()
-            with Supervisor():
-                self.check()
-                if options["demo"]:
-                    self.say("Loading the demonstration plant...")
-                    installation.load_demo()
-                connections.close_all()
-                self.serve(host, listener)
+            self.work(host, listener, options)
         self.say("Remanent has stopped.")
 
+    def work(self, host: str, listener: socket.socket, options: dict[str, Any]) -> None:
+        self.install()
+        with Supervisor():
+            self.check()
+            if options["demo"]:
+                self.say("Loading the demonstration plant...")
+                installation.load_demo()
+            self.serve(host, listener)
+
     def install(self) -> None:
-        if installation.needs_migration():
-            self.say("Preparing the database...")
-            installation.migrate()
+        installation.upgrade(self.say)
         if password := installation.create_admin():
             program = sys.argv[0] if Path(sys.argv[0]).suffix != ".py" else f"{sys.executable} {sys.argv[0]}"
             self.say(f"\n  User:     {installation.ADMIN}\n  Password: {password}\n\n")
             self.say(f"The password is shown only once. To set another: {program} changepassword {installation.ADMIN}")
 
     def serve(self, host: str, listener: socket.socket) -> None:
+        connections.close_all()
         settings.ALLOWED_HOSTS = web.allowed_hosts(host)
         server = web.make_server(listener)
-        if host in web.EVERY_ADDRESS:
+        if host in web.EVERY_ADDRESS and not settings.REMANENT_HTTPS:
             self.say("Other machines can connect, over plain HTTP.")
         self.say(f"Ready at {web.url(host, listener.getsockname()[1])} (Ctrl-C stops it)")
         # Returns on Ctrl-C, once the requests in hand are answered.
