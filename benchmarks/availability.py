@@ -1,6 +1,6 @@
 """Speed and memory of the availability analysis: `python -m benchmarks.availability`.
 
-The four Aralia trees need REMANENT_REFERENCE_DATA, and the comparison needs SCRAM on the PATH (`apt-get install scram`).
+The Aralia trees need REMANENT_REFERENCE_DATA. The comparison needs SCRAM on the PATH (`apt-get install scram`).
 """
 
 import csv
@@ -42,7 +42,7 @@ def probability(path: Path) -> float:
 def scram(path: Path) -> tuple[float, float, float]:
     """SCRAM's probability, the CPU time of its whole process, and the time that it reports for its analysis.
 
-    It always lists cut sets. Holding them to order 1 makes that as quick as it can be, and leaves the probability exact.
+    It always lists cut sets. Holding them to order 1 makes that quick, and leaves the probability exact.
     """
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder) / "report.xml"

@@ -48,7 +48,7 @@ class Circuit:
         return slots[-1], slopes[2:]
 
     def terms(self, chances: Sequence[float]) -> Iterator[list[int]]:
-        """The products that the circuit sums, as lists of inputs, the likeliest first. Only those asked for are made."""
+        """The products that it sums, as lists of inputs, the likeliest first. Only those asked for are made."""
         first = self.size + 2
         best = [-math.inf, 0.0, *(math.log(chance) if chance else _LOG_OF_ZERO for chance in chances)]
         for factor, high, low in self.steps:

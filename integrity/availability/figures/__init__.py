@@ -1,0 +1,1 @@
+"""Results as Plotly charts, and structures as drawings."""
