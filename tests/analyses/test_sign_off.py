@@ -58,3 +58,13 @@ def test_newer_data_supersedes_it_and_the_pages_say_what_moved(analysis, admin_c
     )
     assert "Superseded" in admin_client.get(f"/analyses/{analysis.pk}/report/").text
     assert Analysis.objects.get(pk=analysis.pk).result == analysis.result
+
+
+def test_an_edit_that_changes_no_input_keeps_the_approval(analysis, admin_client):
+    admin_client.post(f"/analyses/{analysis.pk}/approve/")
+    analysis.equipment.consequence = "C"
+    analysis.equipment.save()
+    run_queued()
+    new, old = (each.approval for each in Analysis.objects.all())
+    assert (new.carried_from, new.approved_at, new.result_sha256) == (analysis, old.approved_at, old.result_sha256)
+    assert "same input and result" in admin_client.get(f"/analyses/{new.analysis_id}/report/").text
