@@ -15,7 +15,7 @@ BINS = 500
 MOST_SPANS = 40
 MOST_MODES = 8
 # Of the largest mode's amplitude.
-SMALLEST_MODE = 0.02
+SMALLEST_MODE = 0.04
 
 
 def _short(values: Floats) -> list[Any]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from analytics.contract import Notice
 from analytics.operating.baseline import SUPPLIED_BY, Laws
-from analytics.operating.cleaning import Series
+from analytics.operating.cleaning import Series, Spans
 from analytics.operating.inputs import FIELDS, HOURS_PER_YEAR, Variable
 from analytics.operating.results import OperatingLifeResult
 from analytics.operating.study import Study
@@ -37,6 +37,10 @@ def duration(years: float) -> str:
         if hours >= 2 * size:
             return f"{hours / size:.3g} {unit}"
     return f"{hours * 3600:.3g} s"
+
+
+def _many(spans: Spans, word: str) -> str:
+    return f"{len(spans):,} {word}{'s' * (len(spans) != 1)}"
 
 
 def _amount(variable: Variable, value: float) -> str:
@@ -150,12 +154,12 @@ def _about_the_record(variable: Variable, study: Study, result: OperatingLifeRes
         )
     if study.gaps:
         total = duration(sum(end - start for start, end in study.gaps))
-        yield "gaps", f"Gaps in the {variable} record ({len(study.gaps):,}, {total} in all) age at its average rate."
+        yield "gaps", f"The {variable} record has {_many(study.gaps, 'gap')}, {total} in all, aged at its average rate."
     if study.shutdowns and (variable == "pressure" or "pressure" not in result.records):
         total = duration(sum(end - start for start, end in study.shutdowns))
         yield (
             "shutdowns",
-            f"Shutdowns were found from the {variable} ({len(study.shutdowns):,}, {total} in all). "
+            f"The {variable} shows {_many(study.shutdowns, 'shutdown')}, {total} in all. "
             "Stopping and starting is not counted as cycling.",
         )
     if all(np.ptp(piece.values) == 0 for piece in study.running):

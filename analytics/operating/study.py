@@ -104,7 +104,7 @@ def study(series: Series, shutdowns: Spans, law: CyclingLaw | None, tick: Callab
     longest = {id(each) for each in running[:MOST_DECOMPOSED]}
     pieces = []
     for number, stretch in enumerate(stretches):
-        if id(stretch) in longest:
+        if id(stretch) in longest or not number % 1000:
             tick(number / len(stretches))
         ages, values, averaged = cleaning.resample(stretch, least_step)
         piece = Piece(ages, values, stretch.running, averaged, values, np.zeros(len(ages)))

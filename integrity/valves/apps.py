@@ -30,7 +30,7 @@ class ValvesConfig(AppConfig):
             )
         )
         tabs.add("Operating life", "valves:dashboard", 80, may_have_device)
-        tabs.add("History", "valves:histories", 81, has_device)
+        tabs.add("Operating history", "valves:histories", 81, has_device)
         tabs.add("Bench tests", "valves:bench-tests", 82, has_device)
         tabs.add("Overhauls", "valves:overhauls", 83, has_device)
         navigation.add("Plant", "Relief devices", "valves:devices", order=35)

@@ -61,10 +61,14 @@ def _time_axis() -> Axis:
 def history(result: Json, variable: str) -> Chart:
     record = result["records"][variable]
     name, times = variable.capitalize(), moments(result, record["ages_y"])
-    chart = Chart(f"{variable}-history", f"{name} history", _time_axis(), Axis(name, LEVELS[variable]), height=300)
-    chart.caption = (
-        f"{record['readings']:,} readings; gaps: {record['gap_count']:,}; shutdowns: {record['shutdown_count']:,}."
+    chart = Chart(
+        f"{variable}-history",
+        f"{name} history: {record['readings']:,} readings",
+        _time_axis(),
+        Axis(name, LEVELS[variable]),
+        height=300,
     )
+    chart.layout["margin"] = {"r": 28}
     # A filled band would run across the gaps, so each bin is an upright stroke.
     strokes = [value for pair in zip(record["low"], record["high"], strict=True) for value in (*pair, None)]
     stroke = {"line": {"color": faded(BLUE, 0.3), "width": 2.5}, "hoverinfo": "skip"}
@@ -77,8 +81,10 @@ def history(result: Json, variable: str) -> Chart:
             look = {"fillcolor": faded(colour, 0.2), "line": {"color": colour, "width": 1, "dash": dash}}
             legend = {"name": kind.capitalize(), "legendgroup": kind, "showlegend": number == 0}
             chart.layout.setdefault("shapes", []).append(where | look | legend)
-    if variable == "pressure":
-        chart.limit("Set pressure", result["set_pressure_mpa"])
+    if variable == "pressure" and (set_mpa := result["set_pressure_mpa"]):
+        # Unseen, it leaves room for the limit's label.
+        chart.add("", times[:1], [1.12 * set_mpa], mode="none", showlegend=False, hoverinfo="skip")
+        chart.limit("Set pressure", set_mpa)
     # Beside a short or old record, today's date would squeeze it to a sliver.
     age_today = (timezone.localdate() - dt.date.fromisoformat(result["origin"])).days / DAYS_PER_YEAR
     return chart.today() if age_today - record["to_y"] < (record["to_y"] - record["from_y"]) / 4 else chart
@@ -102,7 +108,9 @@ def mode_charts(result: Json, variable: str) -> list[Chart]:
 
 def _frequency_scale(modes: list[Json]) -> dict[str, Any]:
     rates = [mode["frequency_per_y"] for mode in modes]
-    return {"type": "log", "dtick": 1} if rates and max(rates) > 12 * min(rates) else FROM_ZERO
+    return (
+        {"type": "log", "dtick": 1, "exponentformat": "none"} if rates and max(rates) > 12 * min(rates) else FROM_ZERO
+    )
 
 
 def causes(result: Json) -> Chart:

@@ -48,16 +48,20 @@ class DeviceForm(DevicePartForm):
         super().__init__(*args, **kwargs)
         self.equipment = self.instance.equipment if self.instance.equipment_id else Equipment()
         self.initial["in_service_on"] = self.equipment.in_service_on
-        self.fields["protects"].help_text = "Hold Ctrl to choose more than one."
+        protects: Any = self.fields["protects"]
+        protects.queryset = protects.queryset.exclude(category="relief-device")
+        protects.help_text = "Hold Ctrl to choose more than one."
         if not self.equipment.pk:
             self.fields.update(forms.fields_for_model(Equipment, ["tag", "name", "site"]))
-            self.fields["tag"].help_text = "Such as PSV-101."
+            self.fields["tag"].help_text = "A new one, such as PSV-101, or that of equipment already listed."
             site: Any = self.fields["site"]
             site.queryset = site.queryset.allowed(self.user)
             self.order_fields(self.field_order)
 
     def clean(self) -> dict[str, Any] | None:
         data = self.cleaned_data
+        if not self.equipment.pk and not self.errors:
+            self._take_existing(data)
         for name in {"tag", "name", "site", "in_service_on"} & set(data):
             setattr(self.equipment, name, data[name])
         since = self.equipment.in_service_on
@@ -70,6 +74,17 @@ class DeviceForm(DevicePartForm):
             except ValidationError as error:
                 self.add_error("tag", error.messages)
         return super().clean()
+
+    def _take_existing(self, data: dict[str, Any]) -> None:
+        """A tag that is already known gains the device, and keeps what the form leaves blank."""
+        known = Equipment.objects.allowed(self.user).filter(tag__iexact=data["tag"], device=None)
+        found = list(known.filter(site=data["site"]) if data["site"] else known)
+        if len(found) > 1:
+            self.add_error("site", "More than one site has this tag. Choose the site.")
+        elif found:
+            self.equipment = found[0]
+            for name in ("tag", "name", "site", "in_service_on"):
+                data[name] = data[name] or getattr(self.equipment, name)
 
     def save(self, commit: bool = True) -> Device:
         self.equipment.save()

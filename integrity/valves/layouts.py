@@ -126,6 +126,11 @@ def _drop_empty(table: Table) -> None:
         raise Unreadable("No row holds a pressure or a temperature that can be used. Check the columns and units.")
     if empty.any():
         table.facts.append(f"Rows with no usable reading are left out ({int(empty.sum()):,}).")
+    for variable, (name, _) in COLUMNS.items():
+        has_column = any(column.field == name for column in table.columns)
+        if has_column and (missing := int(frame.loc[~empty, name].isna().sum())):
+            table.facts.append(f"Some rows have no usable {variable} ({missing:,}).")
+    table.facts.append("The rows below are in UTC, gauge pressure and °C.")
     table.frame = frame.loc[~empty, ["time", *names, "row"]]
     if not table.frame["time"].is_monotonic_increasing:
         table.frame = table.frame.sort_values("time", kind="stable")

@@ -35,6 +35,15 @@ def test_a_bad_device_saves_nothing(signed_in, change, field):
     assert (list(form.errors), Equipment.objects.count()) == ([field], 0)
 
 
+def test_listed_equipment_takes_its_own_weibull_parameters(signed_in):
+    pump = Equipment.objects.create(tag="P-1", name="Feed pump", in_service_on=dt.date(2020, 1, 1))
+    fields = {"tag": "p-1", "type": "other", "scale_y": 10, "shape": 2, "hazard_limit_per_y": 0.05}
+    url = signed_in.post("/devices/new/", fields).url
+    run_queued()
+    assert (Device.objects.get().equipment, Equipment.objects.get().name) == (pump, "Feed pump")
+    assert "July 2022, at its interval in steady service" in signed_in.get(url).text
+
+
 def test_an_empty_page_says_what_to_do(signed_in):
     equipment = Equipment.objects.create(tag="PSV-2", category="relief-device")
     assert "Describe the device" in signed_in.get(equipment.get_absolute_url(), follow=True).text

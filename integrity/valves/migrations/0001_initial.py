@@ -205,9 +205,9 @@ class Migration(migrations.Migration):
                     "type",
                     models.CharField(
                         choices=[
-                            ("conventional", "Conventional relief valve"),
-                            ("balanced-bellows", "Balanced bellows relief valve"),
-                            ("pilot-operated", "Pilot-operated relief valve"),
+                            ("conventional", "Conventional valve"),
+                            ("balanced-bellows", "Balanced bellows valve"),
+                            ("pilot-operated", "Pilot-operated valve"),
                             ("other", "Other equipment, with its own Weibull parameters"),
                         ],
                         max_length=20,

@@ -31,9 +31,9 @@ _PARTS = {
 
 class Device(AgeingModel, PlannedRegime, Feed):
     class Type(models.TextChoices):
-        CONVENTIONAL = "conventional", "Conventional relief valve"
-        BELLOWS = "balanced-bellows", "Balanced bellows relief valve"
-        PILOT = "pilot-operated", "Pilot-operated relief valve"
+        CONVENTIONAL = "conventional", "Conventional valve"
+        BELLOWS = "balanced-bellows", "Balanced bellows valve"
+        PILOT = "pilot-operated", "Pilot-operated valve"
         OTHER = "other", "Other equipment, with its own Weibull parameters"
 
     class Service(models.TextChoices):

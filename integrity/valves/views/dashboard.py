@@ -99,7 +99,7 @@ def devices(request: HttpRequest) -> HttpResponse:
     latest = Analysis.objects.filter(kind=KIND, subject_id=OuterRef("pk"), status="done").order_by("-pk")
     rows = (
         Equipment.objects.allowed(request.user)
-        .filter(Q(device__isnull=False) | Q(category="relief-device"))
+        .filter(Q(device__isnull=False) | Q(category="relief-device"), retired_on=None)
         .annotate(**{name: Subquery(latest.values(name)[:1]) for name in ("due_on", "summary", "stale")})
         .select_related("site", "device")
         .order_by(F("due_on").asc(nulls_last=True), "tag", "pk")
