@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from analytics.contract import Floats, InputError, Kind, Notice, Progress
 from analytics.life.data import LifeData
-from analytics.life.families import FAMILIES, Distribution, Family, distribution
+from analytics.life.families import FAMILIES, Distribution, Family, distribution, in_words
 from analytics.life.fitting import Fit, fit
 from analytics.life.inputs import LifeInput, LifeOptions
 from analytics.life.positions import plotting_positions
@@ -32,13 +32,14 @@ def study_life(data: LifeData, options: LifeOptions | None = None, progress: Pro
     warnings = []
     for done, family in enumerate(families):
         if progress:
-            progress(done / len(families), f"Fitting the {family} distribution")
+            progress(done / len(families), f"Fitting the {in_words(family)} distribution")
         try:
             found = fit(data, family, options.fixed_shape)
         except InputError:
             if family in ("weibull", options.distribution):
                 raise
-            warnings.append(Notice(code="not-fitted", message=f"The {family} distribution has no finite fit here."))
+            message = f"The {in_words(family)} distribution has no finite fit here."
+            warnings.append(Notice(code="not-fitted", message=message))
             continue
         with np.errstate(all="ignore"):
             fits[family] = _describe(found, data, options)
@@ -169,9 +170,9 @@ def _data_notices(result: LifeResult, data: LifeData) -> Iterator[Notice]:
 
 def _fit_notices(result: LifeResult, scores: dict[Family, float]) -> Iterator[Notice]:
     name, chosen = result.distribution, result.fits[result.distribution]
-    close = [other for other in result.ranking if other != name and scores[other] < scores[name] + CLOSE_AICC]
+    close = [in_words(other) for other in result.ranking if other != name and scores[other] < scores[name] + CLOSE_AICC]
     if close:
-        message = f"These fit at least about as well as the {name}: {', '.join(close)}. Compare their answers."
+        message = f"Others fit about as well as the {in_words(name)}, or better: {', '.join(close)}. Compare them."
         yield Notice(code="close-fits", message=message)
     beyond = [f"age {at.age:.4g}" for at in chosen.at if at.age > result.oldest][:3]
     beyond += ["the mean life"] * (chosen.mean_life is None or chosen.mean_life > result.oldest)
@@ -179,7 +180,7 @@ def _fit_notices(result: LifeResult, scores: dict[Family, float]) -> Iterator[No
         message = f"The data end at age {result.oldest:.4g}. The fit is extrapolated to reach {' and '.join(beyond)}."
         yield Notice(code="extrapolated", message=message)
     if name in ("normal", "gumbel") and (share := _share_before_zero(name, chosen)) > 0.01:
-        message = f"The {name} fit puts {share:.0%} of failures before age zero. For early life, choose another."
+        message = f"The {in_words(name)} fit puts {share:.0%} of failures before age zero. For early life, use another."
         yield Notice(code="negative-lives", message=message)
     if result.failures and any(None in (each.lower, each.upper) for each in chosen.bounds.values()):
         yield Notice(code="unbounded", message="The data are too few to bound some figures, which are left empty.")

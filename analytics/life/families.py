@@ -21,6 +21,10 @@ LOG_SMALLEST = -600.0
 LARGE_SHAPE = 2e4
 
 
+def in_words(family: Family) -> str:
+    return family.capitalize() if family in ("weibull", "gumbel") else family
+
+
 @dataclass(frozen=True)
 class Distribution:
     """One of the families at given coordinates, which may be arrays."""

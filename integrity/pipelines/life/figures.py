@@ -13,6 +13,7 @@ from integrity.ui.charts import BLUE, GREY, INK, ORANGE, PALETTE, RED, Axis, Cha
 
 PAPER_SHARES = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999)
 MOST_NAMED_PATHS = 6
+LOG_AGE: Json = {"type": "log", "tickformat": ",.4~r"}
 
 
 def _array(values: Any) -> Floats:
@@ -67,7 +68,7 @@ def probability_paper(life: Json, age_now: float | None = None) -> Chart:
     chart = Chart(
         "probability-paper",
         f"{paper.capitalize()} probability paper",
-        _age_axis(life, **({"type": "log"} if paper in ("weibull", "lognormal") else {})),
+        _age_axis(life, **(LOG_AGE if paper in ("weibull", "lognormal") else {})),
         Axis("Share failed", options={**ticks, "range": height([least, most])}),
         "Each point is the share failed by that age, allowing for survivors. A sound fit runs through the points.",
     )
@@ -125,6 +126,8 @@ def life_charts(life: Json, age_now: float | None = None) -> list[Chart]:
 def _with_levels(chart: Chart, result: Json, age_now: float | None) -> Chart:
     chart.limit(f"Failure (F), {result['failure']:g}", result["failure"])
     chart.limit(f"Potential failure (P), {result['potential_failure']:g}", result["potential_failure"])
+    # Every path passes P early, at the left.
+    chart.layout["shapes"][-1]["label"].update(textposition="end", xanchor="right")
     return chart.mark("Today", age_now)
 
 
@@ -161,7 +164,8 @@ def pf_curve(result: Json, age_now: float | None = None) -> Chart | None:
     levels, times = [result["potential_failure"], result["failure"]], [path["potential_failure_at"], path["failure_at"]]
     y = Axis(result["measure"] or "Value", options={"autorange": "reversed"} if levels[1] > levels[0] else {})
     caption = (
-        f"{path['name']} has the shortest warning: {wording.span(interval['shortest'], result)} from P to F. "
+        f"{wording.unit_name(path['name'])} gives the least warning: "
+        f"{wording.span(interval['shortest'], result)} from P to F. "
         f"Inspecting every {wording.span(result['inspection_interval'], result)} gives two chances to find it."
     )
     chart = Chart("pf-curve", "P-F curve", _age_axis(result), y, caption)
@@ -169,6 +173,6 @@ def pf_curve(result: Json, age_now: float | None = None) -> Chart | None:
     chart.line(f"Path of {path['name']}", path["fitted_times"], path["fitted_values"])
     chart.points("Readings", path["times"], path["values"])
     labels = [plain(f"{letter} at {wording.figure(time)}") for letter, time in zip("PF", times, strict=True)]
-    text = {"mode": "markers+text", "text": labels, "textposition": ["bottom right", "top left"], "showlegend": False}
+    text = {"mode": "markers+text", "text": labels, "textposition": ["top right", "bottom left"], "showlegend": False}
     chart.points("P and F", times, levels, RED, "diamond", cliponaxis=False, **text)
     return _with_levels(chart, result, age_now)

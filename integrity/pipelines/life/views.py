@@ -7,6 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.formats import localize
 from django.utils.html import escape
 
+from analytics.life.families import in_words
 from integrity.analyses.calculators import calculator_page
 from integrity.analyses.sources import Json
 from integrity.pipelines.life import figures, wording
@@ -83,7 +84,7 @@ def _asked_table(request: HttpRequest, life: Json) -> Table | None:
 
 def life_context(request: HttpRequest, life: Json, age_now: float | None = None) -> dict[str, Any]:
     """For `pipelines/life/fit.html`."""
-    fit, name = life["fits"][life["distribution"]], wording.family_name(life["distribution"])
+    fit, name = life["fits"][life["distribution"]], in_words(life["distribution"])
     role = (
         "with a fixed shape"
         if life["fixed_shape"]
@@ -115,9 +116,9 @@ def _degradation_lead(result: Json) -> str:
     lead = "A reading is already at or past the failure level. " * ("already-failed" in codes)
     if first is None:
         return f"{lead}No unit is worsening toward it." if lead else "No unit is worsening, so none has a failure time."
-    name, age, left = first["name"], span(first["failure_at"], result), first["remaining_life"]
+    name, age, left = wording.unit_name(first["name"]), span(first["failure_at"], result), first["remaining_life"]
     if left <= 0:
-        return f"{lead}By its fitted path, {name} reached failure at {age}, and has no life left."
+        return f"{lead}{name} has no life left: its fitted path reached failure at {age}."
     return f"{lead}{name} has the least life left, {span(left, result)}: it reaches failure at an age of {age}."
 
 

@@ -5,12 +5,15 @@ import math
 from integrity.analyses.sources import Json
 from integrity.ui.units import NO_VALUE, digits
 
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
 
 def figure(value: float | None, significant: int = 3) -> str:
     if value is None:
         return NO_VALUE
     if value and not 1e-4 <= abs(value) < 1e9:
-        return f"{value:.{significant}g}".replace("-", "−")
+        mantissa, power = f"{value:.{significant - 1}e}".split("e")
+        return f"{mantissa.replace('-', '−')}×10{str(int(power)).translate(_RAISED)}"
     decimals = significant - 1 - math.floor(math.log10(abs(value))) if value else 0
     return digits(round(value, decimals), max(decimals, 0))
 
@@ -46,8 +49,9 @@ def bounds(pair: Json) -> str:
     return between(figure(pair["lower"]), figure(pair["upper"]))
 
 
-def family_name(family: str) -> str:
-    return family.capitalize() if family in ("weibull", "gumbel") else family
+def unit_name(name: str) -> str:
+    """In a sentence, a name that is a number would read as one more figure."""
+    return f"Unit {name}" if name[:1].isdigit() else name
 
 
 def confidence(life: Json) -> str:

@@ -67,5 +67,5 @@ def test_a_fit_is_straight_on_its_own_paper(family):
 
 
 def test_figures_in_words():
-    assert [wording.figure(value) for value in (27718.7, 0.05, 0, 2.5e-7)] == ["27,700", "0.0500", "0", "2.5e−07"]
+    assert [wording.figure(value) for value in (27718.7, 0.05, 0, 2.5e-7)] == ["27,700", "0.0500", "0", "2.50×10⁻⁷"]
     assert [wording.chance(share) for share in (0.999996, 0.9991, 0.5)] == ["over 99.99%", "99.91%", "50.0%"]
