@@ -1,7 +1,5 @@
 """Thickness surveys, from a file's rows to readings."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,222 +9,25 @@ from django.utils import timezone
 
 from integrity.analyses.queueing import refresh
 from integrity.assets.models import Equipment
-from integrity.thinning.layouts import MAX_THICKNESS_MM, READINGS
+from integrity.thinning import replacing
+from integrity.thinning.comparison import (
+    CAMPAIGN,
+    CML,
+    COMPONENT,
+    REPLACING,
+    Comparison,
+    Stored,
+    absent_from,
+    lookup,
+    reading_keys,
+)
+from integrity.thinning.layouts import READINGS
 from integrity.thinning.models import Campaign, Cml, Component, Reading
-from integrity.uploads import bulk, undoing
-from integrity.uploads.kinds import Change, Plan, Refused, Target, UploadKind, register
-from integrity.uploads.matching import decide, match_equipment, respell, some, squeezed
+from integrity.thinning.register.kind import Register
+from integrity.uploads import bulk, saving, undoing
+from integrity.uploads.kinds import Plan, Refused, Target, UploadKind, register
 from integrity.uploads.models import Upload
 from integrity.uploads.reading import Table
-from integrity.uploads.reading.reader import reject_repeats
-
-DEFAULT_COMPONENT = "Main"
-MM_AN_INCH = 25.4
-# No wall changes this much between surveys, and a slip between mm and any other unit is larger still.
-SUSPECT_RATIO = 5
-# Far below any gauge's resolution, and above the rounding of an export in inches.
-SAME_WITHIN_MM = 1e-4
-COMPONENT, CML, CAMPAIGN = ["_equipment", "component"], ["_equipment", "component", "cml"], ["_equipment", "date"]
-REPLACED = ("thickness_mm", "original_thickness_mm", "decision", "reason", "decided_by", "decided_at", "upload", "line")
-
-
-@dataclass
-class Stored:
-    """What is stored for the equipment that a file names, under the names of the file's own frame."""
-
-    equipment: list[Equipment]
-
-    def _load(self, model: Any, path: str, **columns: str) -> pd.DataFrame:
-        positions = {item.pk: position for position, item in enumerate(self.equipment) if item.pk}
-        frame = bulk.load(model.objects, path, list(positions), equipment_id=path, **columns)
-        frame["_equipment"] = frame.pop("equipment_id").map(positions).astype(int)
-        return frame
-
-    def components(self) -> pd.DataFrame:
-        return self._load(Component, "equipment", component_id="pk", component="name", since="in_service_on")
-
-    def cmls(self) -> pd.DataFrame:
-        return self._load(Cml, "component__equipment", cml_id="pk", component="component__name", cml="name")
-
-    def campaigns(self) -> pd.DataFrame:
-        return self._load(Campaign, "equipment", campaign_id="pk", date="date").astype({"date": "datetime64[us]"})
-
-    def readings(self) -> pd.DataFrame:
-        keys = {"_id": "pk", "cml_id": "cml", "campaign_id": "campaign", "point": "point"}
-        frame = self._load(Reading, "campaign__equipment", **keys, _mm="thickness_mm", _first="original_thickness_mm")
-        return frame.astype({"_mm": float, "_first": float})
-
-
-def _lookup(rows: pd.DataFrame, stored: pd.DataFrame, key: list[str], column: str) -> pd.Series:
-    """For each row, `column` of the stored record with the same key; NaN if there is none."""
-    return rows[key].merge(stored[[*key, column]], how="left", on=key)[column].set_axis(rows.index)
-
-
-def _absent(rows: pd.DataFrame, stored: pd.DataFrame, key: list[str]) -> pd.DataFrame:
-    distinct = rows[key].drop_duplicates()
-    return distinct[_lookup(distinct, stored.assign(_found=1), key, "_found").isna()]
-
-
-@dataclass
-class Comparison:
-    """Holds a survey against what is stored. It leaves `_action` on each row: add, change or skip."""
-
-    upload: Upload
-    table: Table
-    notes: list[str] = field(default_factory=list)
-
-    def plan(self) -> Plan:
-        upload, table = self.upload, self.table
-        table.frame = table.frame.fillna({"component": "", "point": ""})
-        table.parsed = self.stored = Stored(match_equipment(upload, table))
-        if table.questions:
-            return Plan()
-        self.components, self.cmls = self.stored.components(), self.stored.cmls()
-        self.campaigns, self.readings = self.stored.campaigns(), self.stored.readings()
-        for step in (
-            lambda: respell(upload, table, COMPONENT, self.components, "component"),
-            self._fill_components,
-            lambda: respell(upload, table, CML, self.cmls, "CML"),
-            lambda: reject_repeats(table, READINGS),
-            self._check_service_dates,
-            self._check_scale,
-            self._compare_readings,
-        ):
-            step()
-            if table.questions or table.frame.empty:
-                return Plan()
-        return Plan(list(self._changes()), self.notes)
-
-    def _fill_components(self) -> None:
-        """A row with no component takes that of its CML, or else the equipment's only one."""
-        frame = self.table.frame
-        blank = frame["component"] == ""
-        if not blank.any():
-            return
-        known = pd.concat([self.cmls[CML], frame.loc[~blank, CML]]).drop_duplicates()
-        spots = frame.loc[blank, ["_equipment", "cml"]].drop_duplicates()
-        homes: dict[tuple[int, str], set[str]] = {}
-        for position, component, cml in known.to_numpy():
-            homes.setdefault((position, squeezed(cml)), set()).add(component)
-        parts = pd.concat([self.components[COMPONENT], known[COMPONENT]]).groupby("_equipment")["component"].unique()
-        spots["component"] = [
-            self._component(position, homes.get((position, squeezed(cml)), set()), list(parts.get(position, [])))
-            for position, cml in spots.to_numpy()
-        ]
-        frame.loc[blank, "component"] = _lookup(frame[blank], spots, ["_equipment", "cml"], "component")
-        self.table.reject(frame["component"] == "", "", "No component is given, and several have a CML of this name.")
-
-    def _component(self, position: int, homes: set[str], parts: list[str]) -> str:
-        if homes:
-            return next(iter(homes)) if len(homes) == 1 else ""
-        if len(parts) < 2:
-            return parts[0] if parts else DEFAULT_COMPONENT
-        tag = self.stored.equipment[position].tag
-        text = f"The file gives no component for some new CMLs of {tag}. Which are they on?"
-        choices = {name: name for name in (*parts, DEFAULT_COMPONENT)}
-        return decide(self.upload, self.table, f"component:{tag}", text, choices)
-
-    def _surveys(self, marked: pd.Series) -> str:
-        surveys = self.table.frame.loc[marked, ["equipment", "date"]].drop_duplicates()
-        return some(f"{tag} on {date:%Y-%m-%d}" for tag, date in surveys.itertuples(index=False))
-
-    def _check_service_dates(self) -> None:
-        frame = self.table.frame
-        own = _lookup(frame, self.components.astype({"since": "datetime64[us]"}), COMPONENT, "since")
-        dates = np.array([item.in_service_on for item in self.stored.equipment], dtype="datetime64[us]")
-        since = own.fillna(pd.Series(dates[frame["_equipment"]], frame.index))
-        early = frame["date"] < since
-        if not early.any():
-            return
-        text = (
-            f"Some readings are dated before their equipment or component entered service: {self._surveys(early)}. "
-            f"The first is in row {frame['row'][early].iloc[0]}; service began on {since[early].iloc[0]:%Y-%m-%d}. "
-            "Are their dates right?"
-        )
-        choices = {"keep": "Yes, keep them", "reject": "No, treat those rows as problems"}
-        if decide(self.upload, self.table, "before_service", text, choices) == "reject":
-            self.table.reject(early, "", "The date is before the equipment or component entered service.")
-
-    def _ratios(self) -> pd.Series:
-        """For each row, how many times thicker its survey is than the last stored readings of the same CMLs."""
-        frame = self.table.frame
-        dated = self.readings.assign(date=_lookup(self.readings, self.campaigns, ["campaign_id"], "date"))
-        last = dated.sort_values("date").drop_duplicates("cml_id", keep="last")
-        spots = pd.DataFrame({"cml_id": _lookup(frame, self.cmls, CML, "cml_id").fillna(0).astype(int)})
-        usual = frame["_equipment"].map(last.groupby("_equipment")["_mm"].median())
-        own, rough = (
-            (frame["thickness_mm"] / before).groupby([frame[name] for name in CAMPAIGN]).transform("median")
-            for before in (_lookup(spots, last, ["cml_id"], "_mm"), usual)
-        )
-        # New CMLs may be on a much thinner nozzle, so against other CMLs only a larger gap counts.
-        return own.fillna(rough.where((rough > 2 * SUSPECT_RATIO) | (rough < 0.5 / SUSPECT_RATIO)))
-
-    def _check_scale(self) -> None:
-        if self.readings.empty:
-            return
-        ratios = self._ratios()
-        for word, verb, power in (("thicker", "Divide", 1), ("thinner", "Multiply", -1)):
-            times = ratios[self.table.frame.index] ** power
-            odd = times > SUSPECT_RATIO
-            if not odd.any():
-                continue
-            choices = {"keep": "The values are right", "reject": "Treat those rows as problems"}
-            if times[odd].between(MM_AN_INCH / 1.3, MM_AN_INCH * 1.3).all():
-                choices = {"convert": f"Inches and mm are mixed up: {verb.lower()} them by 25.4", **choices}
-            text = f"Readings are about {times[odd].median():.0f} times {word} than the last ones stored"
-            text += f": {self._surveys(odd)}. Is their unit wrong?"
-            answer = decide(self.upload, self.table, f"scale:{word}", text, choices)
-            if answer == "reject":
-                self.table.reject(odd, "", f"Its survey is many times {word} than the last one stored.")
-            elif answer == "convert":
-                frame = self.table.frame
-                frame.loc[odd, "thickness_mm"] = (frame.loc[odd, "thickness_mm"] / MM_AN_INCH**power).round(9)
-                self.table.reject(frame["thickness_mm"] > MAX_THICKNESS_MM, "", "Once converted, it is too thick.")
-
-    def _compare_readings(self) -> None:
-        frame = self.table.frame
-        keys = _keys(frame, self.cmls, self.campaigns)
-        stored = keys.merge(self.readings, how="left", on=list(keys)).set_axis(frame.index)
-        # A reading that someone has corrected is still the one that this file gave.
-        same = stored[["_mm", "_first"]].sub(frame["thickness_mm"], axis=0).abs().le(SAME_WITHIN_MM).any(axis=1)
-        differs = stored["_id"].notna() & ~same
-        frame["_id"], frame["_action"] = stored["_id"], np.where(stored["_id"].isna(), "add", "skip")
-        if not differs.any():
-            return
-        row, old = frame[differs].iloc[0], stored.loc[differs, "_mm"].iloc[0]
-        text = (
-            f"Readings that are stored with another thickness: {differs.sum():,}. Row {row['row']} gives "
-            f"{row['thickness_mm']:g} mm for CML {row['cml']} on {row['date']:%Y-%m-%d}, where {old:g} mm is stored. "
-            "Which should stand?"
-        )
-        answer = decide(self.upload, self.table, "differing", text, {"file": "The file's", "stored": "The stored ones"})
-        if answer == "file":
-            frame.loc[differs, "_action"] = "change"
-        else:
-            self.notes.append(f"Readings whose stored thickness stands against the file's: {differs.sum():,}.")
-
-    def _changes(self) -> Iterator[Change]:
-        frame = self.table.frame
-        yield Change("readings", *(int((frame["_action"] == action).sum()) for action in ("add", "change", "skip")))
-        for what, key, stored in (
-            ("campaigns", CAMPAIGN, self.campaigns),
-            ("CMLs", CML, self.cmls),
-            ("components", COMPONENT, self.components),
-        ):
-            added = len(_absent(frame, stored, key))
-            yield Change(what, added, skipped=len(frame[key].drop_duplicates()) - added)
-        items = [self.stored.equipment[position] for position in frame["_equipment"].unique()]
-        new = [item.tag for item in items if not item.pk]
-        yield Change("equipment", len(new), skipped=len(items) - len(new))
-        if new:
-            self.notes.append(f"New equipment: {some(new)}.")
-
-
-def _keys(frame: pd.DataFrame, cmls: pd.DataFrame, campaigns: pd.DataFrame) -> pd.DataFrame:
-    """What makes each row's reading unique; an id of 0 is not stored yet."""
-    ids = {"cml_id": (cmls, CML), "campaign_id": (campaigns, CAMPAIGN)}
-    found = {name: _lookup(frame, stored, key, name).fillna(0).astype(int) for name, (stored, key) in ids.items()}
-    return pd.DataFrame({**found, "point": frame["point"]})
 
 
 @register
@@ -252,8 +53,14 @@ class Readings(UploadKind):
         upload.receipt = {"new_equipment": [item.pk for item in new]}
         added = frame[frame["_action"] == "add"]
         keys = self._add_places(upload, added, stored)
-        bulk.insert(Reading, keys.assign(thickness_mm=added["thickness_mm"], line=added["row"]), upload_id=upload.pk)
-        self._replace(upload, frame[frame["_action"] == "change"])
+        rows = keys.assign(thickness_mm=added["thickness_mm"], line=added["row"])
+        noted = (added["reason"] != "").any()
+        bulk.insert(Reading, rows.join(added[["decision", "reason"]]) if noted else rows, upload_id=upload.pk)
+        if noted:
+            decided = Reading.objects.filter(upload=upload).exclude(decision="")
+            decided.update(decided_by=upload.requested_by, decided_at=timezone.now())
+        replacing.replace(upload, frame[frame["_action"].isin(REPLACING)])
+        saving.report(0.9, "Queueing the analyses")
         touched = [stored.equipment[each] for each in frame.loc[frame["_action"] != "skip", "_equipment"].unique()]
         upload.receipt["equipment"] = [item.pk for item in touched]
         for item in touched:
@@ -264,33 +71,22 @@ class Readings(UploadKind):
         ids = np.array([item.pk or 0 for item in stored.equipment])
 
         def add(model: Any, key: list[str], load: Any, **columns: Any) -> pd.DataFrame:
-            absent = _absent(rows, load(), key)
+            absent = absent_from(rows, load(), key)
             bulk.insert(model, absent.assign(**columns)[list(columns)])
             now, name = load(), model._meta.model_name
-            upload.receipt[f"new_{name}s"] = _lookup(absent, now, key, f"{name}_id").tolist()
+            upload.receipt[f"new_{name}s"] = lookup(absent, now, key, f"{name}_id").tolist()
             return now
 
         def owner(new: pd.DataFrame) -> np.ndarray:
             return ids[new["_equipment"]]
 
         def component(new: pd.DataFrame) -> pd.Series:
-            return _lookup(new, components, COMPONENT, "component_id")
+            return lookup(new, components, COMPONENT, "component_id")
 
         components = add(Component, COMPONENT, stored.components, equipment_id=owner, name=lambda new: new["component"])
         cmls = add(Cml, CML, stored.cmls, component_id=component, name=lambda new: new["cml"])
         campaigns = add(Campaign, CAMPAIGN, stored.campaigns, equipment_id=owner, date=lambda new: new["date"])
-        return _keys(rows, cmls, campaigns)
-
-    def _replace(self, upload: Upload, rows: pd.DataFrame) -> None:
-        """A decision was about the old value, so it goes with it, into the receipt."""
-        ids = rows["_id"].astype(int).tolist()
-        fields = [Reading._meta.get_field(name).attname for name in REPLACED]  # type: ignore[union-attr]
-        before = [
-            old for batch in bulk.batches(ids) for old in Reading.objects.filter(pk__in=batch).values("id", *fields)
-        ]
-        upload.receipt |= {"replaced": before, "overrides": list({old["upload_id"] for old in before})}
-        values = zip(ids, rows["thickness_mm"].tolist(), rows["row"].tolist(), strict=True)
-        _overwrite([{"id": pk, "thickness_mm": mm, "line": line, "upload_id": upload.pk} for pk, mm, line in values])
+        return reading_keys(rows, cmls, campaigns)
 
     def undo(self, upload: Upload) -> None:
         receipt = upload.receipt
@@ -301,7 +97,7 @@ class Readings(UploadKind):
         for batch in bulk.batches(receipt["equipment"]):
             if Equipment.objects.filter(pk__in=batch).exclude(pk__in=upload.writable(Equipment)).exists():
                 raise Refused("It needs the role of engineer for all the equipment that the file names.")
-        _overwrite(receipt["replaced"])
+        replacing.restore(upload)
         Reading.objects.filter(upload=upload).delete()
         for model in (Campaign, Cml, Component):
             undoing.delete_unused(upload, model, receipt[f"new_{model._meta.model_name}s"])
@@ -311,8 +107,5 @@ class Readings(UploadKind):
                 refresh(item)
 
 
-def _overwrite(rows: list[dict[str, Any]]) -> None:
-    blank = {"original_thickness_mm": None, "decision": "", "reason": "", "decided_by": None, "decided_at": None}
-    for row in rows:
-        cleared = {} if "decision" in row else blank
-        Reading.objects.filter(pk=row["id"]).update(**cleared, **row, updated_at=timezone.now())
+# Second, as the upload page opens on the first kind.
+register(Register)

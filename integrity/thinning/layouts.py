@@ -2,13 +2,35 @@
 
 import re
 
-from integrity.uploads.reading import Date, Field, Layout, Number, Text, Wide, units
+from integrity.uploads.reading import Choice, Date, Field, Layout, Number, Table, Text, Wide, units
+from integrity.uploads.reading.outcome import Answers
 
 MAX_THICKNESS_MM = 1000
 
 # Words that leave a thickness a measured one. "Minimum thickness" is absent: it is as often the required wall.
 _MEASURED = r"(measured|meas|actual|current|remaining|ut|as found|found|min(imum)? measured|measured min(imum)?|lowest)"
 _THICKNESS = r"(wall|(wall )?(thickness|thk|thick)|wt|w t|t)"
+
+_DECISION = Choice(
+    {"accepted": (), "corrected": (), "excluded": ("exclude",)},
+    otherwise="no decision",
+    ask_about=re.compile(r"exclu|reject|invalid|ignor|discard|void"),
+)
+
+
+def _finish_decisions(table: Table, answers: Answers) -> None:
+    """A contractor's `Accepted` is no engineer's decision, and would spare the reading its screening."""
+    frame = table.frame
+    if all(column.field != "decision" for column in table.columns):
+        frame["reason"] = None
+        return
+    unexplained = frame["reason"].isna() & frame["decision"].isin(["accepted", "corrected"])
+    if unexplained.any():
+        table.facts.append(f"Acceptances and corrections with no reason are not imported ({unexplained.sum():,}).")
+    foreign = frame["decision"] == _DECISION.otherwise
+    frame.loc[unexplained | foreign, ["decision", "reason"]] = None
+    table.reject(frame["decision"].notna() & frame["reason"].isna(), "Reason", "Say why the reading is excluded.")
+
 
 READINGS = Layout(
     title="thickness readings",
@@ -83,7 +105,10 @@ READINGS = Layout(
             skip_if_blank=True,
             from_title=True,
         ),
+        Field("decision", "decision", _DECISION),
+        Field("reason", "reason", Text(max_length=500)),
     ),
+    finish=_finish_decisions,
     wide=Wide("thickness_mm", date="date", point="point"),
     unique=("equipment", "component", "cml", "point", "date"),
     example=(

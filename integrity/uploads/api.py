@@ -139,6 +139,12 @@ class UploadKindViewSet(viewsets.GenericViewSet):
         """A file to start from."""
         return downloads.template(name, request.GET.get("as", ""))
 
+    @extend_schema(parameters=[AS, OpenApiParameter("name", location=OpenApiParameter.PATH)], responses=FILE)
+    @action(detail=True)
+    def export(self, request: Any, name: str) -> Any:
+        """What is stored, as a file that uploads unchanged. Only for a kind whose `exports` is true."""
+        return downloads.export(name, request.user, request.GET.get("as", ""))
+
 
 class SavedMappingViewSet(viewsets.ReadOnlyModelViewSet):
     """Vendors' saved mappings. Those who may upload share them."""

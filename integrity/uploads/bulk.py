@@ -1,11 +1,15 @@
 """For importers: large frames to and from the database, many times faster than through model instances."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import pandas as pd
 from django.db import connection, models
 from django.utils import timezone
+
+from integrity.assets import history
+
+from . import saving
 
 BATCH = 50_000
 
@@ -35,6 +39,9 @@ def insert(model: type[models.Model], frame: pd.DataFrame, **constants: Any) -> 
     with connection.cursor() as cursor:
         for start in range(0, len(frame), BATCH):
             part = frame.iloc[start : start + BATCH]
+            if len(frame) > BATCH:
+                stage = f"Saving {model._meta.verbose_name_plural}: {start:,} of {len(frame):,}"
+                saving.report(0.1 + 0.8 * start / len(frame), stage)
             columns = [_values(fields[name], part[name]) for name in frame]
             rows = zip(*columns, *([value] * len(part) for value in fixed.values()), strict=True)
             if connection.vendor == "postgresql":
@@ -46,6 +53,29 @@ def insert(model: type[models.Model], frame: pd.DataFrame, **constants: Any) -> 
         if connection.vendor == "postgresql" and len(frame) > 2000:
             # Until the table is analysed, queries are planned as if these rows were not there.
             cursor.execute(f"ANALYZE {quote(model._meta.db_table)}")
+
+
+def update(records: Sequence[models.Model], names: Iterable[str]) -> None:
+    """Write these fields of records of one model, and the time. Django's `bulk_update` is many times slower."""
+    if not records:
+        return
+    meta, quote = records[0]._meta, connection.ops.quote_name
+    fields: list[Any] = [meta.get_field(name) for name in dict.fromkeys([*names, "updated_at"])]
+    rows = [
+        [*(field.get_db_prep_save(field.pre_save(record, False), connection) for field in fields), record.pk]
+        for record in records
+    ]
+    settings = ", ".join(f"{quote(field.column)} = %s" for field in fields)
+    with connection.cursor() as cursor:
+        cursor.executemany(f"UPDATE {quote(meta.db_table)} SET {settings} WHERE id = %s", rows)
+
+
+def log_changes(pairs: Iterable[tuple[Any, Any]], reason: str) -> None:
+    """Write to the history how each record was before and is after. None stands for one that does not exist."""
+    log = [change for before, after in pairs for change in history.changes(before, after)]
+    for change in log:
+        change.reason = reason[:500]
+    history.Change.objects.bulk_create(log, batch_size=1000)
 
 
 def _constant(field: Any, constants: dict[str, Any]) -> Any:

@@ -1,6 +1,7 @@
 """The files that the pages and the API hand out."""
 
 import io
+from typing import Any
 
 from django.http import FileResponse, Http404, HttpResponse
 
@@ -25,6 +26,13 @@ def template(name: str, extension: str) -> HttpResponse | FileResponse:
         raise Http404("There is no such template.")
     headings, *rows = kind.layout.example
     return spreadsheets.download(f"{name}-template", _known(extension), list(map(str, headings)), rows)
+
+
+def export(name: str, user: Any, extension: str) -> HttpResponse:
+    kind = KINDS.get(name)
+    if not kind or not kind.exports:
+        raise Http404("There is no such export.")
+    return spreadsheets.download(name, _known(extension), *kind.export(user))
 
 
 def original(upload: Upload) -> FileResponse:

@@ -29,9 +29,9 @@ record that a file names in `upload.writable(Model)`, which holds only what the 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import IO, TYPE_CHECKING, ClassVar, NamedTuple
+from typing import IO, TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from django.db import models
 
@@ -64,12 +64,26 @@ class Change(NamedTuple):
     skipped: int = 0
 
 
+class Edit(NamedTuple):
+    """One stored value that a row changes, in words."""
+
+    row: int
+    record: str
+    field: str
+    old: str
+    new: str
+
+
+MOST_EDITS = 1000
+
+
 @dataclass
 class Plan:
-    """What a commit would do. `notes` are sentences shown under the counts."""
+    """What a commit would do. `notes` are sentences shown under the counts; the first `MOST_EDITS` edits are listed."""
 
     changes: list[Change] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    edits: list[Edit] = field(default_factory=list)
 
 
 class UploadKind(ABC):
@@ -81,6 +95,8 @@ class UploadKind(ABC):
     # None for a kind that overrides `read` and `template`.
     layout: ClassVar[Layout | None] = None
     target: ClassVar[Target | None] = None
+    # True for a kind that overrides `export`.
+    exports: ClassVar[bool] = False
 
     def read(self, file: IO[bytes], answers: Answers) -> Table:
         """Read the file, without the database. To parse it yourself, return `Table(frame=..., parsed=...)`.
@@ -93,6 +109,10 @@ class UploadKind(ABC):
     def template(self) -> tuple[str, bytes] | None:
         """The name and content of a file to start from, if it is not to be made from `layout.example`."""
         return None
+
+    def export(self, user: Any) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
+        """Headings and rows of all that the person may see, in a shape that reads back unchanged."""
+        raise NotImplementedError
 
     @abstractmethod
     def plan(self, upload: "Upload", table: Table) -> Plan:
@@ -111,7 +131,10 @@ class UploadKind(ABC):
 
     @abstractmethod
     def undo(self, upload: "Upload") -> None:
-        """Take back what `commit` did. It runs in one transaction."""
+        """Take back what `commit` did. It runs in one transaction.
+
+        A sentence on anything that has to stay goes in the list `upload.preview["kept"]`.
+        """
 
 
 KINDS: dict[str, UploadKind] = {}

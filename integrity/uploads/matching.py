@@ -57,13 +57,13 @@ def match_equipment(upload: "Upload", table: Table) -> list[Equipment]:
         return []
     known: dict[str, list[Equipment]] = defaultdict(list)
     for stored in upload.writable(Equipment).select_related("site").defer("notes"):
-        known[_bare(stored.tag)].append(stored)
+        known[bare_tag(stored.tag)].append(stored)
     items: list[Equipment] = []
     positions: dict[int | str, int] = {}
     by_tag = {}
     for tag in tags.unique():
         is_chosen = chosen and tag.casefold() in ("", chosen.tag.casefold())
-        item = chosen if is_chosen else _find(upload, table, tag, known[_bare(tag)])
+        item = chosen if is_chosen else _find(upload, table, tag, known[bare_tag(tag)])
         by_tag[tag] = positions.setdefault(item.pk or item.tag, len(items))
         if by_tag[tag] == len(items):
             items.append(item)
@@ -73,7 +73,7 @@ def match_equipment(upload: "Upload", table: Table) -> list[Equipment]:
     return items
 
 
-def _bare(tag: str) -> str:
+def bare_tag(tag: str) -> str:
     return re.sub(r"[\s._–-]", "", tag.casefold())
 
 
@@ -93,17 +93,21 @@ def _find(upload: "Upload", table: Table, tag: str, near: list[Equipment]) -> Eq
 
 
 def _place(upload: "Upload", table: Table, new: list[Equipment]) -> None:
-    """Someone whose role holds at some sites alone could not see equipment that had no site."""
+    site = home_site(upload, table, [item.tag for item in new]) if new and not table.questions else None
+    for item in new:
+        item.site = site
+
+
+def home_site(upload: "Upload", table: Table, tags: list[str]) -> Site | None:
+    """Where new equipment goes. Someone whose role holds at some sites alone could not see it if it had no site."""
     user = upload.requested_by
-    if not new or table.questions or not user or has_role(user, Role.ENGINEER, None):
-        return
-    sites = {str(site.pk): site.name for site in upload.writable(Site)}
+    if not user or has_role(user, Role.ENGINEER, None):
+        return None
+    sites = {str(site.pk): site for site in upload.writable(Site)}
     if not sites:
         raise Refused("Adding equipment needs the role of engineer.")
-    text = f"At which site is the new equipment ({some(item.tag for item in new)})?"
-    site = next(iter(sites)) if len(sites) == 1 else decide(upload, table, "site", text, sites)
-    for item in new:
-        item.site_id = int(site) if site else None
+    text, names = f"At which site is the new equipment ({some(tags)})?", {key: sites[key].name for key in sites}
+    return sites.get(next(iter(sites)) if len(sites) == 1 else decide(upload, table, "site", text, names))
 
 
 def respell(upload: "Upload", table: Table, key: list[str], stored: pd.DataFrame, label: str) -> None:

@@ -15,7 +15,7 @@ from integrity.accounts.models import Role
 from integrity.analyses.job import Job
 from integrity.assets.models import Site
 
-from . import work
+from . import orphans, saving, work
 from .kinds import KINDS, Refused, UploadKind
 
 
@@ -46,7 +46,7 @@ class UploadManager(models.Manager.from_queryset(UploadQuerySet)):  # type: igno
 
 
 def stored_name(upload: "Upload", name: str) -> str:
-    return f"uploads/{uuid.uuid4().hex}"
+    return f"{orphans.FOLDER}/{uuid.uuid4().hex}"
 
 
 class Upload(Job):
@@ -101,9 +101,19 @@ class Upload(Job):
         return reverse("uploads:detail", args=[self.pk])
 
     def delete(self, *args: Any, **kwargs: Any) -> Any:
+        name = str(self.file.name)
+        orphans.mark(name)
         deleted = super().delete(*args, **kwargs)
-        transaction.on_commit(lambda: self.file.delete(save=False))
+        transaction.on_commit(lambda: orphans.remove(name))
         return deleted
+
+    @classmethod
+    def from_db(cls, *args: Any, **kwargs: Any) -> Any:
+        upload = super().from_db(*args, **kwargs)
+        loaded = vars(upload)
+        if loaded.get("status") == cls.Status.RUNNING and "file" in loaded and (news := saving.latest(loaded["file"])):
+            upload.progress, upload.stage = news
+        return upload
 
     @property
     def importer(self) -> UploadKind:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from .kinds import Plan
+from .kinds import MOST_EDITS, Plan
 from .reading import Question, Table
 
 if TYPE_CHECKING:
@@ -48,6 +48,8 @@ def describe(upload: "Upload", table: Table, plan: Plan) -> Json:
         "skipped": [problem._asdict() for problem in table.skipped[:SHOWN_PROBLEMS]],
         "changes": [{**change._asdict(), **_whole(change._asdict())} for change in plan.changes],
         "notes": plan.notes,
+        "edits": [edit._asdict() for edit in plan.edits[:MOST_EDITS]],
+        "kept": [],
         "outdated": False,
     }
     sheet = zlib.compress(json.dumps(list(_problem_rows(table))).encode()) if problems else b""

@@ -55,6 +55,14 @@ class UploadChangeSerializer(serializers.Serializer):
     skipped = serializers.IntegerField(help_text="Already stored.")
 
 
+class UploadEditSerializer(serializers.Serializer):
+    row = serializers.IntegerField()
+    record = serializers.CharField()
+    field = serializers.CharField()
+    old = serializers.CharField()
+    new = serializers.CharField()
+
+
 class UploadPreviewSerializer(serializers.Serializer):
     facts = serializers.ListField(child=serializers.CharField())
     sheets = serializers.ListField(child=serializers.CharField())
@@ -62,6 +70,8 @@ class UploadPreviewSerializer(serializers.Serializer):
     questions = UploadQuestionSerializer(many=True)
     changes = UploadChangeSerializer(many=True)
     notes = serializers.ListField(child=serializers.CharField())
+    edits = UploadEditSerializer(many=True, default=list, help_text="The first 1,000 stored values that it changes.")
+    kept = serializers.ListField(child=serializers.CharField(), default=list, help_text="What an undo had to leave.")
     row_count = serializers.IntegerField()
     rows = serializers.ListField(child=serializers.DictField(), help_text="The first 200, in stored units.")
     problem_count = serializers.IntegerField()
@@ -142,4 +152,5 @@ class UploadKindSerializer(serializers.Serializer):
     label = serializers.CharField()
     description = serializers.CharField()
     target = serializers.CharField(source="target.name", allow_null=True, help_text="The field that attaches a file.")
+    exports = serializers.BooleanField(help_text="Whether it has an `export/`.")
     target_required = serializers.BooleanField(source="target.required", default=False)

@@ -11,13 +11,26 @@ from django.db import transaction
 from integrity.accounts.access import has_role, require, require_role_anywhere
 from integrity.accounts.models import Role
 
+from . import orphans
 from .kinds import Refused
-from .models import SavedMapping, Upload
+from .models import SavedMapping, Upload, stored_name
 
 State = Upload.State
 OPEN = (State.ASKING, State.READY, State.FAILED, State.CANCELLED)
 # Answers that hold for every file of a vendor, unlike a date, a tag or a decision about stored data.
-LASTING = ("column", "field", "unit", "date_order", "decimal", "fractions", "word", "groups", "encoding", "sheet")
+LASTING = (
+    "column",
+    "field",
+    "unit",
+    "date_order",
+    "decimal",
+    "fractions",
+    "word",
+    "groups",
+    "blanks",
+    "encoding",
+    "sheet",
+)
 
 
 def start(
@@ -46,14 +59,25 @@ def start(
         answers=dict(answers or {}),
         mapping=mapping,
     )
-    upload.file.save("file", file, save=False)
     try:
-        upload.save()
-    except BaseException:
-        upload.file.delete(save=False)
-        raise
+        _keep(upload, file)
+    except OSError as error:
+        raise Refused(f"The server could not store {upload}: {error.strerror}. Tell its administrator.") from error
     upload.ring()
     return upload
+
+
+def _keep(upload: Upload, file: File) -> None:
+    orphans.clear(lambda name: Upload.objects.filter(file=name).exists())
+    name = stored_name(upload, "")
+    orphans.mark(name)
+    try:
+        upload.file = upload.file.storage.save(name, file)
+        upload.save()
+    except BaseException:
+        orphans.remove(name)
+        raise
+    transaction.on_commit(lambda: orphans.keep(name))
 
 
 @contextmanager

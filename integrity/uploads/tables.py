@@ -53,10 +53,17 @@ def of_preview(request: HttpRequest, upload: Upload) -> dict[str, Table]:
         if name != "row"
     ]
     row, column = Column("row", "Row"), Column("column", "Column")
+    edited = [
+        Column("record", "Record"),
+        Column("field", "Field"),
+        Column("old", "From", value=lambda edit: units.in_prose(edit["old"])),
+        Column("new", "To", value=lambda edit: units.in_prose(edit["new"])),
+    ]
     return {
         "rows": Table(request, "rows", [row, *values], rows, per_page=10),
         "problems": Table(
             request, "problems", [row, column, Column("message", "Problem")], preview.get("problems", []), per_page=10
         ),
+        "edits": Table(request, "edits", [row, *edited], preview.get("edits", []), per_page=10),
         "skipped": Table(request, "skipped", [row, Column("message", "Why")], preview.get("skipped", []), per_page=10),
     }

@@ -7,6 +7,7 @@ urlpatterns = [
     path("", views.upload_list, name="list"),
     path("new/", views.new, name="new"),
     path("template/<slug:kind>/", views.template, name="template"),
+    path("export/<slug:kind>/", views.export, name="export"),
     path("<int:pk>/", views.detail, name="detail"),
     path("<int:pk>/file/", views.original, name="file"),
     path("<int:pk>/problems/", views.problems, name="problems"),

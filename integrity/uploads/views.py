@@ -12,7 +12,7 @@ from integrity.analyses.job import PENDING
 from integrity.ui.pages import render_page
 
 from . import downloads, steps, tables
-from .kinds import KINDS, Refused
+from .kinds import KINDS, MOST_EDITS, Refused
 from .models import Upload
 from .page_forms import AnswersForm, MappingForm, NewUploadForm
 
@@ -21,6 +21,7 @@ def upload_list(request: HttpRequest) -> HttpResponse:
     rows = Upload.objects.allowed(request.user)
     context = {
         "table": tables.uploads(request, rows),
+        "exported": [kind for kind in KINDS.values() if kind.exports],
         "any": rows.exists(),
         "pending": rows.filter(status__in=PENDING, uploaded_by=request.user).last(),
         "may_upload": has_role_anywhere(request.user, Role.ENGINEER),
@@ -36,7 +37,11 @@ def new(request: HttpRequest, template: str = "uploads/new.html", **context: Any
     data = (request.POST, request.FILES) if request.method == "POST" else ()
     form = NewUploadForm(*data, kind=kind, user=request.user, initial=request.GET.dict())
     if form.is_valid():
-        first, *others = form.start()
+        try:
+            first, *others = form.start()
+        except Refused as error:
+            messages.error(request, str(error))
+            return redirect(request.get_full_path())
         if not others:
             return redirect(first)
         messages.success(request, f"{len(others) + 1} files are being read. Open each to check and commit it.")
@@ -56,6 +61,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "badge": tables.state_badge(upload),
         "preview": upload.preview,
         "form": AnswersForm(None, upload),
+        "most_edits": MOST_EDITS,
         "may_edit": may_edit,
         "is_open": may_edit and upload.state in steps.OPEN,
         "is_news": any(change["added"] or change["changed"] for change in upload.preview.get("changes", [])),
@@ -113,6 +119,10 @@ ACTIONS: dict[str, Any] = {
 
 def template(request: HttpRequest, kind: str) -> HttpResponseBase:
     return downloads.template(kind, request.GET.get("as", ""))
+
+
+def export(request: HttpRequest, kind: str) -> HttpResponse:
+    return downloads.export(kind, request.user, request.GET.get("as", ""))
 
 
 def original(request: HttpRequest, pk: int) -> HttpResponseBase:

@@ -1,21 +1,25 @@
 """What the worker does at each step. Each returns the function that runs in the job's closing transaction."""
 
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from django.db import connection
+from django.db import IntegrityError, connection
 from django.db.models import ProtectedError, RestrictedError
 from django.utils import timezone
 
 from analytics.contract import Progress
 
-from . import previews
+from . import previews, saving
 from .kinds import Plan, Refused
 from .reading import Table
+from .recognising import read_as
 
 if TYPE_CHECKING:
     from .models import Upload
 
+logger = logging.getLogger(__name__)
 Store = Callable[[], None]
 MOST_LINKS = 50
 _LOCK_KEY = 0x52454D41
@@ -30,16 +34,18 @@ def preview(upload: "Upload", progress: Progress) -> Store:
 
 def commit(upload: "Upload", progress: Progress) -> Store:
     table = _read(upload, progress)
-    progress(0.4, f"Saving {len(table.frame):,} rows")
+    progress(saving.STARTS_AT, f"Saving {len(table.frame):,} rows")
 
+    @_in_turn(upload)
     def store() -> None:
-        _one_at_a_time()
+        saving.report(0, "Comparing it with what is stored")
         # Planned again under the lock, as other data may have come in since the preview.
         outcome = previews.describe(upload, table, _plan(upload, table))
         if previews.needs_another_look(upload.preview, outcome["preview"]):
             outcome["preview"]["outdated"] = True
             _save(upload, step="preview", **outcome)
             return
+        saving.report(0.1, f"Saving {len(table.frame):,} rows")
         linked = list(upload.importer.commit(upload, table))
         sites = {getattr(record, "site_id", upload.site_id) for record in linked} or {upload.site_id}
         _save(
@@ -55,14 +61,16 @@ def commit(upload: "Upload", progress: Progress) -> Store:
 
 
 def undo(upload: "Upload", progress: Progress) -> Store:
+    @_in_turn(upload)
     def store() -> None:
-        _one_at_a_time()
+        saving.report(0.1, "Taking back what it saved")
+        upload.preview["kept"] = []
         try:
             upload.importer.undo(upload)
         except (ProtectedError, RestrictedError) as error:
             kinds = sorted({str(blocker._meta.verbose_name_plural) for blocker in error.args[1]})
             raise Refused(f"There are {' and '.join(kinds)} that rest on its data.") from error
-        _save(upload, links=[], undone_at=timezone.now())
+        _save(upload, links=[], preview=upload.preview, undone_at=timezone.now())
 
     return store
 
@@ -75,7 +83,7 @@ def _read(upload: "Upload", progress: Progress) -> Table:
         progress(0.1, "Reading the file")
         try:
             with upload.file.storage.open(str(upload.file.name)) as stored:
-                table = upload.importer.read(stored.file, upload.answers)
+                table = read_as(upload.importer, stored.file, upload.answers)
         except FileNotFoundError as error:
             raise Refused("The stored file is missing from the server. Upload it again.") from error
         known = [
@@ -90,16 +98,24 @@ def _read(upload: "Upload", progress: Progress) -> Table:
 
 
 def _plan(upload: "Upload", table: Table) -> Plan:
-
     plan = Plan() if table.questions else upload.importer.plan(upload, table)
     return Plan() if table.questions else plan
 
 
-def _one_at_a_time() -> None:
+@contextmanager
+def _in_turn(upload: "Upload") -> Iterator[None]:
     """Two files may name the same new record. SQLite's transactions already take turns."""
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK_KEY])
+    with saving.reporting(str(upload.file.name)):
+        if connection.vendor == "postgresql":
+            saving.report(0, "Waiting for another upload to be saved")
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK_KEY])
+        try:
+            yield
+        except IntegrityError as error:
+            logger.warning("Upload %s clashed with a stored record", upload.pk, exc_info=True)
+            advice = "Change that record first." if upload.step == "undo" else "Read the file again."
+            raise Refused(f"It clashes with a record that has been saved meanwhile. {advice}") from error
 
 
 def _link(record: Any) -> dict[str, Any]:

@@ -28,9 +28,9 @@ class Uploader:
     def __init__(self, user, worked):
         self.user, self.worked = user, worked
 
-    def preview(self, text, **options):
+    def preview(self, text, kind="readings", **options):
         content = text.encode() if isinstance(text, str) else text
-        upload = self.worked(steps.start, self.user, "readings", ContentFile(content, "survey.csv"), **options)
+        upload = self.worked(steps.start, self.user, kind, ContentFile(content, "survey.csv"), **options)
         upload.refresh_from_db()
         return upload
 

@@ -4,6 +4,7 @@ import pytest
 
 from integrity.accounts.models import Membership, Role
 from integrity.analyses.models import Analysis
+from integrity.assets.history import Change
 from integrity.assets.models import Equipment, Site
 from integrity.thinning import importer
 from integrity.thinning.models import Campaign, Cml, Component, Reading
@@ -158,7 +159,7 @@ def test_a_commit_stops_if_the_stored_data_changed_since_its_preview(uploader):
     assert (asked(late), late.preview["outdated"], stored("thickness_mm")) == (["differing"], True, [30.6, 30.9, 25])
 
 
-def test_undo_restores_what_was_replaced_and_then_leaves_nothing(uploader):
+def test_undo_restores_what_was_replaced_and_the_history_has_both(uploader):
     first = uploader.save(FIRST)
     Reading.objects.filter(cml__name="S1").update(decision="accepted", reason="Checked", decided_by=uploader.user)
     before = stored("pk", "thickness_mm", "decision", "decided_by", "upload", "line")
@@ -167,7 +168,18 @@ def test_undo_restores_what_was_replaced_and_then_leaves_nothing(uploader):
     assert "Undo that one first" in uploader.step(steps.undo, first).error
     assert uploader.step(steps.undo, second).state == "undone"
     assert stored("pk", "thickness_mm", "decision", "decided_by", "upload", "line") == before
+    log = Change.objects.filter(field="thickness_mm").order_by("pk").values_list("old", "new", "by", "reason")
+    assert list(log) == [
+        (30.6, 30, uploader.user.pk, f"Upload {second.pk}: survey.csv"),
+        (30, 30.6, uploader.user.pk, f"Upload {second.pk} was undone"),
+    ]
     assert uploader.step(steps.undo, first).state == "undone"
+    # A history is never deleted, so its equipment stays.
+    assert counts() == [1, 0, 0, 0, 0]
+
+
+def test_undo_leaves_nothing(uploader):
+    uploader.step(steps.undo, uploader.save(FIRST))
     assert counts() == [0] * 5
 
 

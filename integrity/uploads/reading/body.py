@@ -60,6 +60,9 @@ def find_body(grid: Grid, naming: Naming) -> Body:
     lone = (count == 1) & (len(grid.columns) > 1)
     for row in map(int, np.flatnonzero(data & (wordy | lone))):
         field, text = by_index.get(first_column[row]), as_text(grid.columns[first_column[row]][row])
+        # Captions start in the first column, and have several words.
+        if field and field.stands_alone and not wordy[row] and (first_column[row] or " " not in text):
+            continue
         if _is_caption(text, field, count[row], len(grid.columns)):
             data[row] = False
             table.skipped.append(Problem(row + 1, "", f"A caption or total, not data: {quoted(text)}."))

@@ -114,5 +114,9 @@ class Grid:
     def __len__(self) -> int:
         return len(self.widths)
 
+    def head(self, rows: int) -> "Grid":
+        top = np.arange(min(rows, len(self)))
+        return Grid([column.take(top) for column in self.columns], self.widths[top], self.separator)
+
     def row(self, index: int) -> list[str]:
         return [as_text(column[index]) for column in self.columns]

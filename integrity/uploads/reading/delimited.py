@@ -116,7 +116,7 @@ class Delimited:
 
     def best_grid(self, score: Callable[[Grid], float]) -> Grid:
         """Split by the separator that gives the best headings and then the most regular rows."""
-        ranks, refusal = {}, None
+        ranks, refusal, is_regular = {}, None, False
         for separator in SEPARATORS:
             try:
                 head = self.grid(separator, HEAD_ROWS)
@@ -129,6 +129,10 @@ class Delimited:
             if not len(widths):
                 raise Unreadable("The file holds only blank lines. Save it again, and check that it opens.")
             usual = np.bincount(widths).argmax()
+            if separator == " " and is_regular:
+                continue
+            # Where a true separator splits every row alike, spaces only part the words of its cells.
+            is_regular |= usual > 2 and len(widths) > 1 and bool((widths == usual).all())
             named = int(score(head))
             # A lone heading over `0,12` is one column with decimal commas.
             split = usual > 1 and separator != " " and (not named or usual in widths[:1] or len(set(widths)) > 2)

@@ -74,8 +74,9 @@ def split_unit(text: str, dimension: Dimension | None) -> list[tuple[str, Unit]]
 
 
 def rank(text: str, field: Field) -> int | None:
-    words = plain(text)
-    forms = {words, _NUMBERING.sub("", words)} - {""}
+    # A capital within a word may start another, as in `WallThickness`, or not, as in `CoF`.
+    spellings = {plain(text), plain(text.lower())}
+    forms = {form for words in spellings for form in (words, _NUMBERING.sub("", words))} - {""}
     for position, synonym in enumerate((field.name, *field.synonyms)):
         if any(matches(form, synonym) for form in forms):
             # `thickness_mm` and `Thickness (in)` are equally good.

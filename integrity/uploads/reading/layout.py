@@ -87,6 +87,8 @@ class Field:
     fill_down: bool = False
     # Title rows may give its value (`Date: ...`) or, for a number, its unit.
     from_title: bool = False
+    # A row that holds nothing else is data, unless it reads like a caption.
+    stands_alone: bool = False
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pandas as pd
 
 if TYPE_CHECKING:
+    from .cells import Grid
     from .original import Original
 
 Answers = Mapping[str, str]
@@ -18,6 +19,9 @@ OPTIONS = {"sheet": "--sheet", "date_order": "--date-order", "encoding": "--enco
 
 class Unreadable(ValueError):
     """The file cannot be read whatever is answered. The message says what it is and what to do."""
+
+    # The top of its table, if the reading got that far.
+    head: "Grid | None" = None
 
 
 class Problem(NamedTuple):
@@ -82,6 +86,8 @@ class Table:
     original: "Original | None" = None
     # For a kind of upload that parses its own bytes: whatever it made of them.
     parsed: Any = None
+    # The top of the sheet, by which a file of another kind is recognised.
+    head: "Grid | None" = None
 
     def ask(self, question: Question) -> None:
         if all(asked.key != question.key for asked in self.questions):

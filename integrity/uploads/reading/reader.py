@@ -49,7 +49,12 @@ def read(
             text.doubt,
         )
     if grid is not None:
-        _read_grid(grid, layout, answers, table, today or dt.date.today())
+        table.head = grid.head(HEAD_ROWS)
+        try:
+            _read_grid(grid, layout, answers, table, today or dt.date.today())
+        except Unreadable as error:
+            error.head = table.head
+            raise
     if doubt and _has_foreign_text(table, layout):
         table.questions.insert(0, doubt)
     if table.questions:

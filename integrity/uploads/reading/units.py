@@ -95,6 +95,7 @@ PRESSURE = Dimension(
         Unit("Pa", "MPa", 1e-6),
         Unit("ksi", "MPa", 1000 * PSI_MPA),
         Unit("kgf/cm²", "MPa", 0.0980665, "kg/cm2,kg/cm2g"),
+        Unit("kgf/mm²", "MPa", 9.80665, "kg/mm2"),
         Unit("bara", "MPa", 0.1, "bar a,bar(a)", -ATMOSPHERE_MPA),
         Unit("psia", "MPa", PSI_MPA, "", -ATMOSPHERE_MPA),
     )

@@ -78,7 +78,8 @@ def _explained() -> Iterator[None]:
 
 def _cell(value: Any) -> Cell:
     if isinstance(value, str):
-        return tidy(value)
+        # A workbook has evaluated its formulas, so what still looks like one is text.
+        return value.strip() if value.startswith('="') else tidy(value)
     if isinstance(value, dt.datetime | dt.date | dt.time):
         return value.isoformat()
     if isinstance(value, dt.timedelta):

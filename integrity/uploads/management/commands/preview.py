@@ -7,6 +7,7 @@ from django.core.management.base import BaseCommand, CommandError
 
 from integrity.uploads.kinds import KINDS, Refused
 from integrity.uploads.reading import Unreadable
+from integrity.uploads.recognising import read_as
 
 
 class Command(BaseCommand):
@@ -31,7 +32,7 @@ class Command(BaseCommand):
             answers[key] = value
         try:
             with options["file"].open("rb") as file:
-                table = KINDS[options["kind"]].read(file, answers)
+                table = read_as(KINDS[options["kind"]], file, answers)
         except OSError as error:
             raise CommandError(f"Cannot open {options['file']}: {error.strerror}.") from error
         except (Unreadable, Refused) as error:

@@ -1,4 +1,4 @@
-"""A million-row survey through its steps, and files past the limits: `python -m tests.uploads.benchmark`.
+"""A large register and survey through their steps, and files past the limits: `python -m benchmarks.uploads`.
 
 With DATABASE_URL set it runs in a test database of its own on that server.
 """
@@ -7,14 +7,16 @@ import os
 import sys
 import tempfile
 import zipfile
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import django
 
 from benchmarks.measure import Report, process_peak_mb, timed
 
 
-def write_survey(path):
+def write_survey(path: Path) -> None:
     with path.open("w") as file:
         file.write("Equipment,Component,CML,Point,Date,Thickness (mm)\n")
         for row in range(1_000_000):
@@ -23,11 +25,18 @@ def write_survey(path):
             file.write(f"E-{item},Part {cml // 25},S{cml},{point},{2000 + 4 * year}-05-14,{wall:.2f}\n")
 
 
-def refusals(report, folder):
+def write_register(path: Path, pressure_bar: float) -> None:
+    with path.open("w") as file:
+        file.write("Site,Unit,Tag,Class,Component,Shape,ID (mm),Design pressure (bar),Allowable stress (MPa),E\n")
+        for row in range(10_000):
+            file.write(f"North,U{row // 500},V-{row // 4},Vessel,C{row % 4},Shell,{900 + row},{pressure_bar},138,85%\n")
+
+
+def refusals(report: Report, folder: Path) -> None:
     from integrity.thinning.layouts import READINGS
     from integrity.uploads.reading import Unreadable, read
 
-    def refuse(name):
+    def refuse(name: str) -> None:
         try:
             read(folder / name, READINGS)
         except Unreadable as error:
@@ -47,41 +56,61 @@ def refusals(report, folder):
             sheet.write(b" " * 2**20)
     report.section("Refusing a file past a limit")
     for name in ("201 MB", "6 million rows", "100,000 columns", "2.1 GB unpacked"):
-        report.figure(name, timed(lambda name=name: refuse(name), 1).wall_s, "s", at_most=2)
+        report.figure(name, timed(partial(refuse, name), 1).wall_s, "s", at_most=2)
     report.figure("peak memory", process_peak_mb(), "MB", at_most=300)
 
 
-def million_rows(report, folder):
-    from django.core.files import File
-    from django.db import connection
-
+def run(report: Report, name: str, upload: Any, state: str, at_most: float | None = None) -> None:
     from integrity.analyses import jobs
-    from integrity.thinning.models import Reading
+
+    timing = timed(lambda: jobs.run("uploads.upload", upload.pk), 1)
+    upload.refresh_from_db()
+    assert upload.state == state, (upload.state, upload.error)
+    report.figure(f"{name} ({timing.cpu_s:.1f} s of CPU)", timing.wall_s, "s", at_most=at_most)
+
+
+def committed(report: Report, kind: str, path: Path, what: str, at_most: float | None = None) -> Any:
+    from django.core.files import File
+
     from integrity.uploads import steps
 
-    def run(name, upload, state, **limit):
-        timing = timed(lambda: jobs.run("uploads.upload", upload.pk), 1)
-        upload.refresh_from_db()
-        assert upload.state == state, (upload.state, upload.error)
-        report.figure(f"{name} ({timing.cpu_s:.1f} s of CPU)", timing.wall_s, "s", **limit)
-
-    def start():
-        with (folder / "survey.csv").open("rb") as file:
-            return steps.start(None, "readings", File(file, "survey.csv"))
-
-    write_survey(folder / "survey.csv")
-    report.section(f"A million readings of 50,000 CMLs, on {connection.display_name}")
-    run("preview", upload := start(), "ready")
+    with path.open("rb") as file:
+        upload = steps.start(None, kind, File(file, path.name))
+    run(report, f"preview of {what}", upload, "ready")
     steps.commit(None, upload)
-    run("commit", upload, "committed", at_most=60)
-    assert Reading.objects.count() == 1_000_000
-    run("preview of the same file again", start(), "ready")
+    run(report, f"commit of {what}", upload, "committed", at_most)
+    return upload
+
+
+def undo(report: Report, upload: Any, what: str) -> None:
+    from integrity.uploads import steps
+
     steps.undo(None, upload)
-    run("undo", upload, "undone")
+    run(report, f"undo of {what}", upload, "undone")
+
+
+def register(report: Report, path: Path) -> None:
+    report.section("A register of 10,000 components on 2,500 items")
+    write_register(path, 15)
+    committed(report, "register", path, "a new plant")
+    write_register(path, 16)
+    undo(report, committed(report, "register", path, "a change to every row"), "that change")
+
+
+def million_rows(report: Report, path: Path) -> None:
+    from django.db import connection
+
+    from integrity.thinning.models import Reading
+
+    write_survey(path)
+    report.section(f"A million readings of 50,000 CMLs, on {connection.display_name}")
+    upload = committed(report, "readings", path, "the survey", at_most=60)
+    assert Reading.objects.count() == 1_000_000
+    undo(report, upload, "the survey")
     report.figure("peak memory", process_peak_mb(), "MB", at_most=1500)
 
 
-def main(folder):
+def main(folder: Path) -> int:
     os.environ.update(REMANENT_HOME=str(folder), DJANGO_SETTINGS_MODULE="integrity.settings", REDIS_URL="")
     django.setup()
     from django.db import connection
@@ -92,7 +121,8 @@ def main(folder):
         connection.settings_dict["TEST"]["NAME"] = str(folder / "test.sqlite3")
     connection.creation.create_test_db(verbosity=0, serialize=False)
     try:
-        million_rows(report, folder)
+        register(report, folder / "register.csv")
+        million_rows(report, folder / "survey.csv")
     finally:
         connection.creation.destroy_test_db(name, verbosity=0)
     return report.exit_code

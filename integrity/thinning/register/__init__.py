@@ -1,0 +1,1 @@
+"""The equipment register: a plant's equipment, components and design data in one sheet."""
