@@ -34,7 +34,10 @@ def analysed(path: Path) -> dict[str, Any]:
 
 def probability(path: Path) -> float:
     """From the file to the exact probability, and no more."""
-    read = open_psa.read(path.read_bytes())
+    return solved(open_psa.read(path.read_bytes()))
+
+
+def solved(read: open_psa.FaultTree) -> float:
     tree = build_tree(read.system, read.groups, read.components)
     return Modules(tree).failure.value([read.components[name]["probability"] for name in tree.names])
 
@@ -83,6 +86,9 @@ def public_trees(report: Report, folder: Path) -> None:
         report.figure("SCRAM's process, CPU", 1000 * process_s, "ms")
         report.figure("of which its analysis, by its own clock", 1000 * analysis_s, "ms")
         report.figure("ratio to SCRAM's process", ours_s / process_s, "×", at_most=3)
+        # On trees this small, most of SCRAM's time goes in starting up.
+        solving_s = timed(partial(solved, open_psa.read(path.read_bytes())), 11).cpu_s
+        report.figure("ratio of the analyses alone, without the file", solving_s / analysis_s, "×")
 
 
 def series_parallel(shape: str, size: int = 200) -> dict[str, Any]:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 
 from analytics.contract import InputError, Problem
 
-MOST_NODES = 1_000_000
+# Counts each node that is worked out, kept or not, so it limits time as well as memory.
+MOST_NODES = 400_000
 _LAST = sys.maxsize
 
 
@@ -24,7 +25,7 @@ class Diagrams:
         self._minimal = {0: 0, 1: 1}
         self._differences: dict[tuple[int, int], int] = {}
 
-    def node(self, variable: int, high: int, low: int) -> int:
+    def node(self, variable: int, high: int, low: int, redundant: bool = False) -> int:
         self._steps += 1
         if self._steps > MOST_NODES:
             message = (
@@ -32,6 +33,8 @@ class Diagrams:
                 "Split it into smaller systems, or share fewer components between branches"
             )
             raise InputError([Problem("system", message)])
+        if redundant:
+            return low
         key = (variable, high, low)
         number = self._numbers.get(key)
         if number is None:
@@ -59,7 +62,7 @@ class Diagrams:
                     high, low = apply(high, second), apply(low, second)
                 else:
                     variable, high, low = other, apply(first, other_high), apply(first, other_low)
-                found = known[key] = low if high == low else node(variable, high, low)
+                found = known[key] = node(variable, high, low, high == low)
             return found
 
         return apply
@@ -83,7 +86,7 @@ class Diagrams:
         return self._minimal[function]
 
     def _sets(self, variable: int, high: int, low: int) -> int:
-        return self.node(variable, high, low) if high else low
+        return self.node(variable, high, low, not high)
 
     def _difference(self, sets: int, others: int) -> int:
         while self.nodes[others][0] < self.nodes[sets][0]:

@@ -14,7 +14,7 @@ from analytics.contract import InputError
 
 MOST_BYTES = 4 * 1024**2
 # Attributes of a definition that carry what the format has no place for.
-NAME, PREFIX = "remanent-name", "remanent-"
+NAME, UNNAMED, PREFIX = "remanent-name", "remanent-unnamed", "remanent-"
 EXTRAS = ("spread", "failure_rate_low_per_h", "failure_rate_high_per_h", "repair_time_low_h", "repair_time_high_h")
 NON_COHERENT = ("not", "xor", "nand", "nor", "iff", "imply", "cardinality")
 _REFERENCES = ("gate", "basic-event", "event")
@@ -76,7 +76,8 @@ def _attributes(definition: Element) -> dict[str, str]:
 
 
 def _own_name(definition: Element) -> str:
-    return " ".join(_attributes(definition).get(NAME, definition.get("name", "")).split())
+    attributes = _attributes(definition)
+    return "" if UNNAMED in attributes else attributes.get(NAME, definition.get("name", "")).strip()
 
 
 def _body(definition: Element) -> Element:

@@ -3,7 +3,7 @@
 import re
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from analytics.availability.open_psa import EXTRAS, NAME, PREFIX, FaultTree
+from analytics.availability.open_psa import EXTRAS, NAME, PREFIX, UNNAMED, FaultTree
 from analytics.availability.structure import Block, failures_to_fail, members
 
 
@@ -31,7 +31,7 @@ class _Writer:
             key = f"{stem}-{len(self.taken)}" if key == stem else f"{key}_"
         self.taken.add(key.lower())
         definition = SubElement(parent, tag, name=key)
-        if extras := extras | ({} if key == name else {NAME: name}):
+        if extras := extras | ({} if key == name else {NAME: name} if name else {UNNAMED: "true"}):
             attributes = SubElement(definition, "attributes")
             for attribute, value in extras.items():
                 SubElement(attributes, "attribute", name=attribute, value=value)
@@ -46,14 +46,17 @@ class _Writer:
             failures = failures_to_fail(block)
             tag = "or" if failures == 1 else "and" if failures == len(inputs) else "atleast"
             formula = SubElement(definition, tag, {"min": str(failures)} if tag == "atleast" else {})
+        seen = set()
         for each in inputs:
-            self._refer(formula, each)
+            if isinstance(each, str) and each not in seen:
+                seen.add(each)
+                self._refer(formula, each)
+            else:
+                # The format forbids one name twice in a formula, so a repeat goes through a gate of its own.
+                SubElement(formula, "gate", name=self.gate(each, None))
         return definition.attrib["name"]
 
-    def _refer(self, formula: Element, block: Block) -> None:
-        if not isinstance(block, str):
-            SubElement(formula, "gate", name=self.gate(block, None))
-            return
+    def _refer(self, formula: Element, block: str) -> None:
         is_group = block in self.tree.groups
         if block not in self.written:
             self.written[block] = self.gate(self.tree.groups[block], block) if is_group else self._event(block)

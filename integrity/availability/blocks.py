@@ -30,6 +30,11 @@ def path_text(path: Path) -> str:
     return ".".join(map(str, path))
 
 
+def number_of(path: Path) -> str:
+    """As people count: "2.1" is the first member of the second member."""
+    return ".".join(str(step + 1) for step in path[1:])
+
+
 def rule_of(group: Block) -> str:
     kind = kind_of(group)
     return f"{group['at_least']} of {len(members(group))}" if kind == "at_least" else kind.capitalize()
@@ -95,7 +100,7 @@ class Diagram:
         if name := self.name_of(path, block := self.at(path)):
             return f"“{name}”"
         kind = kind_of(block).replace("at_least", "voting")
-        return "the whole system" if path == TOP else f"{kind} group {'.'.join(str(step + 1) for step in path[1:])}"
+        return "the whole system" if path == TOP else f"{kind} group {number_of(path)}"
 
     def unfinished(self) -> tuple[Path, str] | None:
         """The first group that lacks members, and a sentence that says so."""

@@ -136,6 +136,8 @@ class OutageLog(ComponentsKind):
             f"not down, and each range is a {estimates.CONFIDENCE:.0%} confidence interval.",
             *(line for _, _, line in found[:20]),
         ]
+        if table.problems:
+            notes.append("A row that is left out is not counted as a failure, which makes the rate too low.")
         if few := [name for name, failures, _ in found if failures < FEW_FAILURES]:
             notes.append(f"With fewer than {FEW_FAILURES} failures, the ranges are very wide for {listed(few)}.")
         if absent := sorted(batch.stored.keys() - {name for name, _, _ in found}):

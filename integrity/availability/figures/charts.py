@@ -40,14 +40,16 @@ def over_time(result: Json, method: str, index: str) -> Chart:
     for name, (words, opacity) in bands.items():
         chart.band(words, time, _exact(UPTIME, found[name]["low"]), _exact(UPTIME, found[name]["high"]), BLUE, opacity)
     chart.line("Crisp: the data as entered", time, _exact(UPTIME, found["crisp"]), INK)
-    return chart.mark("Mission", result["mission_time_h"])
+    mission = result["mission_time_h"]
+    return chart.mark("Mission", mission, low=mission < time[-1] / 10)
 
 
 def index_curves(result: Json, method: str) -> list[Chart]:
     charts = []
     for index, (label, quantity) in INDICES.items():
         grade = Axis("Grade", options={"range": [0, 1.05], "hoverformat": ".2f"})
-        chart = Chart(index.replace("_", "-"), label, _axis(label, quantity, nticks=5), grade, height=300)
+        chart = Chart(index.replace("_", "-"), label, _axis(label, quantity, nticks=5), grade, height=240)
+        chart.layout["showlegend"] = False
         for name, words, colour, dash in (
             ("fuzzy", "Plain fuzzy", GREY, "dot"),
             ("membership", "Support (membership)", BLUE, "solid"),
@@ -73,7 +75,8 @@ def ranking(result: Json) -> Chart:
     places = list(range(len(swings)))
     labels = {"tickvals": places, "ticktext": [plain(_short(each["components"])) for each in swings]}
     moved = (
-        "failure rate and repair time move together by ±35%. Identical members of a redundant group move as one."
+        "failure rate and repair time move together by ±35%, at the end of the mission. "
+        "Identical members of a redundant group move as one."
         if result["crisp"]
         else "chance of being down moves by ±35%."
     )
@@ -84,7 +87,7 @@ def ranking(result: Json) -> Chart:
         Axis("Component", options={**labels, "autorange": "reversed", "showgrid": False, "ticksuffix": " "}),
         f"How far availability moves when a component's {moved}"
         + (f" These are the first {MOST_RANKED} of {len(every):,}." if len(every) > MOST_RANKED else ""),
-        height=max(220, 90 + 26 * len(swings)),
+        height=max(240, 90 + 26 * len(swings)),
     )
     hover = [plain(listed(each["components"])) for each in swings]
     widths = [each["swing"] for each in swings]

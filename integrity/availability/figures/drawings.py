@@ -164,8 +164,8 @@ def fault_tree(root: Node) -> Drawing:
         if not node.is_open:
             drawing.put(node, x, middle - HEIGHT // 2)
             return middle
-        name = node.name or ("The system" if node.path == "0" else f"{node.rule} group")
-        drawing.boxes.append(Box(node, x, middle - HEIGHT // 2, WIDTH, HEIGHT, _clipped(name, LETTERS), "is down"))
+        name = node.name or node.place
+        drawing.boxes.append(Box(node, x, middle - HEIGHT // 2, WIDTH, HEIGHT, _clipped(name, LETTERS), "down"))
         vote = f"{node.failures}/{node.size}" if node.failures > 0 else "?"
         logic = {"series": "OR", "parallel": "AND"}.get(node.kind, vote)
         drawing.gates.append(Box(node, x + WIDTH + GAP, middle, gate_width, HEIGHT, logic))

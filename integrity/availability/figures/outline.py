@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from analytics.availability.structure import Block, failures_to_fail, kind_of, members
-from integrity.availability.blocks import Diagram, Path, path_text, rule_of
+from integrity.availability.blocks import Diagram, Path, number_of, path_text, rule_of
 
 MOST_UNFOLDED = 48
 # A larger group is shown this many members at a time.
@@ -28,6 +28,11 @@ class Node:
     opens: str = ""
     selected: bool = False
     children: list["Node"] = field(default_factory=list)
+
+    @property
+    def place(self) -> str:
+        """What a group without a name is called."""
+        return "The whole system" if self.path == "0" else f"Group {number_of(tuple(map(int, self.path.split('.'))))}"
 
     @property
     def is_open(self) -> bool:

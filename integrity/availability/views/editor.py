@@ -61,7 +61,7 @@ def _attempt(request: HttpRequest, pk: int, path: Path) -> tuple[Path, dict[str,
 
 def _form(request: HttpRequest, system: System, action: str, data: Any = None, **options: Any) -> Any:
     if action == "create":
-        return QuickComponentForm(data, instance=Component(system=system), user=request.user, prefix=action)
+        return QuickComponentForm(data, instance=Component(system=system), user=request.user, prefix=action, **options)
     return GroupForm(data, prefix=action, **options) if action in ("group", "wrap", "change") else None
 
 
@@ -69,6 +69,7 @@ def _edit(request: HttpRequest, system: System, path: Path, action: str, form: A
     diagram = system.diagram
     match action:
         case "create":
+            request.session["rate_unit"] = form.cleaned_data["rate_unit"]
             return diagram.add(path, form.save().name)
         case "place" if request.POST.get("name"):
             return diagram.add(path, request.POST["name"])
@@ -107,6 +108,8 @@ def _context(request: HttpRequest, system: System, path: Path) -> dict[str, Any]
     # Those nearest to the block come first, in case there are too many to offer.
     groups.sort(key=lambda at: at[:2] != path[:2])
     unfinished = diagram.unfinished()
+    # The unit stays as last chosen, or a run of MTBFs would be read as rates from the second on.
+    rate_unit = request.session.get("rate_unit", "per_y")
     return {
         "root": root,
         "block_diagram": drawings.block_diagram(root),
@@ -124,7 +127,7 @@ def _context(request: HttpRequest, system: System, path: Path) -> dict[str, Any]
         "destinations": [(path_text(at), diagram.title(at)) for at in groups[:MOST_DESTINATIONS]],
         "lacks": inputs.lacks(system),
         "unfinished_path": unfinished and unfinished[0] != path and path_text(unfinished[0]),
-        "create_form": _form(request, system, "create"),
+        "create_form": _form(request, system, "create", initial={"rate_unit": rate_unit}),
         "group_form": _form(request, system, "group", initial={"kind": "parallel"}),
         "wrap_form": _form(request, system, "wrap", initial={"kind": "parallel"}),
         "change_form": as_it_is and _form(request, system, "change", initial=as_it_is),

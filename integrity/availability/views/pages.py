@@ -16,7 +16,8 @@ TABS = {"Availability": "dashboard", "Diagram": "editor", "Components": "compone
 def render_system(request: HttpRequest, system: System, template: str, context: dict[str, Any]) -> HttpResponse:
     """Render a template that extends `availability/system_base.html`."""
     shared = {
-        "system": system,
+        # In a template, `system` is the system of units.
+        "subject": system,
         "tabs": [(label, reverse(f"availability:{name}", args=[system.pk])) for label, name in TABS.items()],
         "may_edit": has_role(request.user, Role.ENGINEER, system.site_id),
     }
