@@ -90,7 +90,7 @@ def analyse(report: Report) -> None:
     found = analysis.result["records"]["pressure"]["cycling_index"]
     report.figure("cycling index over its true value", found / truth, at_least=0.5, at_most=2)
     report.figure("stored input", len(analysis.payloads.get(part="input").packed) / 1e6, "MB")
-    report.figure("result", len(analysis.text_of("result")) / 1e3, "kB")
+    report.figure("result", len(analysis.text_of("result") or b"") / 1e3, "kB")
     client = Client(headers={"host": "127.0.0.1"})
     client.force_login(User.objects.create_superuser("reader"))
     page = client.get(analysis.result_url)

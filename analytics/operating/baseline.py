@@ -63,8 +63,9 @@ class Laws:
     def cycling(self, variable: Variable) -> CyclingLaw | None:
         model, device = self.data.model, self.data.device
         if variable == "temperature":
-            given = model.temperature_cycling
-            return given and CyclingLaw(amplitude=given.amplitude_k, **given.model_dump(exclude={"amplitude_k"}))
+            if not (given := model.temperature_cycling):
+                return None
+            return CyclingLaw(amplitude=given.amplitude_k, **given.model_dump(exclude={"amplitude_k"}))
         swing = model.pressure_cycling or PressureCycling()
         amplitude = swing.amplitude_mpa or (PAPER_AMPLITUDE_OF_SET * device.set_pressure_mpa if device else 0)
         return CyclingLaw(amplitude=amplitude, **swing.model_dump(exclude={"amplitude_mpa"})) if amplitude else None

@@ -1,6 +1,6 @@
 """Rainflow counting (ASTM E1049) behind a noise gate."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import rainflow
@@ -48,5 +48,5 @@ def count_cycles(values: Floats, gate: float) -> Cycles:
     levels = values[turns].tolist()
     # The library needs three points to see a half cycle.
     found = rainflow.extract_cycles([*levels, levels[-1]]) if levels else ()
-    table = np.fromiter(((span / 2, weight, end) for span, _, weight, _, end in found), np.dtype((float, 3)))
+    table: Any = np.fromiter(((span / 2, weight, end) for span, _, weight, _, end in found), np.dtype((float, 3)))
     return Cycles(table[:, 0], table[:, 1], turns[np.minimum(table[:, 2].astype(int), len(turns) - 1)])

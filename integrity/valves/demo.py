@@ -10,12 +10,13 @@ from django.utils import timezone
 from analytics.contract import DAYS_PER_YEAR, Floats
 from analytics.operating.inputs import HOURS_PER_YEAR
 from integrity.assets.demo import demo_equipment
+from integrity.assets.models import Equipment
 from integrity.valves import store
 from integrity.valves.models import BenchTest, Device, History, Overhaul
 
 UNIT = "Relief systems"
 NOTE = "Invented for the demo: its signals come from a formula, and were never measured."
-PAPER_VALVE = {"type": "conventional", "service": "moderate", "set_pressure_mpa": 6.0}
+PAPER_VALVE: dict[str, Any] = {"type": "conventional", "service": "moderate", "set_pressure_mpa": 6.0}
 # Name, age in years, swing of temperature in K, and each swing of pressure in MPa with its cycles a year.
 CASES: dict[str, tuple[str, float, float, list[tuple[float, float]]]] = {
     "PSV-101": ("Choi case 1: steady", 2.0, 0, []),
@@ -58,7 +59,7 @@ def _device(tag: str, name: str, age_y: float, notes: str = NOTE, **fields: Any)
         "notes": notes,
     }
     equipment = demo_equipment(UNIT, tag, **facts)
-    return equipment and Device.objects.create(equipment=equipment, **fields)
+    return Device.objects.create(equipment=equipment, **fields) if equipment else None
 
 
 def _record(device: Device, age_y: float, years: Floats, **signals: Floats) -> None:
@@ -72,10 +73,10 @@ def _record(device: Device, age_y: float, years: Floats, **signals: Floats) -> N
 
 def _separator_valve() -> None:
     """A record as a historian gives it: noise, a gap, a shutdown, and cycling that grows."""
-    valve = {"type": "balanced-bellows", "service": "mild", "set_pressure_mpa": 4.2}
+    valve: dict[str, Any] = {"type": "balanced-bellows", "service": "mild", "set_pressure_mpa": 4.2}
     if not (device := _device("PSV-201", "Separator, with a noisy record", 5.5, **valve)):
         return
-    device.protects.set(device.equipment.site.equipment.filter(category="vessel")[:1])  # type: ignore[union-attr]
+    device.protects.set(Equipment.objects.filter(site=device.site_id, invented=True, category="vessel")[:1])
     BenchTest.objects.create(device=device, date=_ago(1.2), effectiveness="highly", opening="pass", leak="pass")
     Overhaul.objects.create(device=device, date=_ago(1.2))
     random, years = np.random.default_rng(201), np.arange(0, 1.2, 2 / HOURS_PER_YEAR)

@@ -68,10 +68,9 @@ def history(result: Json, variable: str) -> Chart:
         Axis(name, LEVELS[variable]),
         height=300,
     )
-    chart.layout["margin"] = {"r": 28}
     # A filled band would run across the gaps, so each bin is an upright stroke.
     strokes = [value for pair in zip(record["low"], record["high"], strict=True) for value in (*pair, None)]
-    stroke = {"line": {"color": faded(BLUE, 0.3), "width": 2.5}, "hoverinfo": "skip"}
+    stroke: Json = {"line": {"color": faded(BLUE, 0.3), "width": 2.5}, "hoverinfo": "skip"}
     chart.line("Lowest to highest", [time for time in times for _ in range(3)], strokes, **stroke)
     chart.line("Average", times, record["mean"], line={"color": BLUE, "width": 1.2})
     for kind, colour, dash in (("gap", GREY, "dot"), ("shutdown", ORANGE, "solid")):
@@ -87,7 +86,12 @@ def history(result: Json, variable: str) -> Chart:
         chart.limit("Set pressure", set_mpa)
     # Beside a short or old record, today's date would squeeze it to a sliver.
     age_today = (timezone.localdate() - dt.date.fromisoformat(result["origin"])).days / DAYS_PER_YEAR
-    return chart.today() if age_today - record["to_y"] < (record["to_y"] - record["from_y"]) / 4 else chart
+    length = record["to_y"] - record["from_y"]
+    if age_today - record["to_y"] > length / 4:
+        return chart
+    shown = moments(result, [record["from_y"], max(age_today, record["to_y"]) + 0.03 * length])
+    chart.x = Axis(chart.x.title, options={**chart.x.options, "range": shown})
+    return chart.today()
 
 
 def mode_charts(result: Json, variable: str) -> list[Chart]:

@@ -43,7 +43,7 @@ class HistoryUpload(UploadKind):
                 store.lock(history)
             index, times, values = _readings(table.frame, variable)
             clash = pd.Series(table.frame.index.isin(index[store.compare(history, times, values).conflicting]))
-            why = f"A different {variable} is stored for this time. To replace it, first remove it under Operating history."
+            why = f"A different {variable} is stored for this time. To replace it, remove that reading first."
             table.reject(clash.set_axis(table.frame.index), variable, why)
         for variable, tag in table.parsed.items():
             _, times, values = _readings(table.frame, variable)

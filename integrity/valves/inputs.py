@@ -24,7 +24,7 @@ def build_input(equipment: Equipment) -> Json:
     data = device.parameters()
     for variable, field in FIELDS.items():
         chunks = Chunk.objects.filter(history__device=device, history__variable=variable)
-        if blocks := [packing.as_text(block) for block in chunks.values_list("packed", flat=True)]:
+        if blocks := [packing.as_text(bytes(block)) for block in chunks.values_list("packed", flat=True)]:
             data.setdefault("history", {})[f"{field}_packed"] = blocks
     return data | {
         "in_service_on": equipment.in_service_on,

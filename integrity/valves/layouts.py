@@ -29,7 +29,9 @@ PRESSURE = Dimension(
 DIMENSIONS = {"pressure": PRESSURE, "temperature": units.TEMPERATURE}
 # Each variable's column in the frame, and what turns that into the stored unit.
 COLUMNS = {"pressure": ("pressure_mpa", 0.0), "temperature": ("temperature_c", KELVIN_AT_0_C)}
-_LIMITS = {variable: tuple(limit - COLUMNS[variable][1] for limit in pair) for variable, pair in RANGES.items()}
+_LIMITS: dict[str, tuple[float, ...]] = {
+    variable: tuple(limit - COLUMNS[variable][1] for limit in pair) for variable, pair in RANGES.items()
+}
 
 TIME = Field(
     "time",
@@ -67,7 +69,7 @@ def _finish_rows(table: Table, answers: Answers) -> None:
     frame, symbols, table.parsed = table.frame, {}, {}
     tags = list(frame["tag"].unique())
     for variable, (name, _) in COLUMNS.items():
-        tag, frame[name] = answers.get(f"tag:{variable}"), np.nan
+        tag, frame[name] = answers.get(f"tag:{variable}", ""), np.nan
         if tag == NONE:
             continue
         if tag not in tags or tag in table.parsed.values():

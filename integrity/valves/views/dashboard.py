@@ -43,9 +43,9 @@ def dashboard(request: HttpRequest, pk: int) -> HttpResponse:
             plan.save()
             return redirect(device)
     standing = standing_of(request, KIND, equipment)
-    context = {"standing": standing, "device": device, "plan": plan}
+    context: Json = {"standing": standing, "device": device, "plan": plan}
     if device:
-        context |= {"upload_url": upload_url(device), "protected": device.protects.allowed(request.user)}  # type: ignore[attr-defined]
+        context |= {"upload_url": upload_url(device), "protected": device.protects.allowed(request.user)}
     if standing.result:
         context |= result_context(request, standing.result)
     return render_tab(request, equipment, "valves/dashboard.html", context)
