@@ -33,7 +33,7 @@ class ApprovalSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Approval
-        fields = ["approved_by", "approved_at", "note", "result_sha256"]
+        fields = ["approved_by", "approved_at", "note", "result_sha256", "carried_from"]
         read_only_fields = ["result_sha256"]
 
 
@@ -43,7 +43,7 @@ class AnalysisSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Analysis
-        exclude = ["claim", "heartbeat_at", "attempts", "digest", "site"]
+        exclude = ["claim", "heartbeat_at", "attempts", "digest", "site", "only_if_changed"]
 
 
 class AnalysisDetailSerializer(AnalysisSerializer):

@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Self
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 from pydantic_core import from_json, to_json
 
 import analytics
@@ -19,7 +20,7 @@ from analytics.version import VERSION
 from integrity.accounts.access import ScopedQuerySet
 from integrity.analyses import signals
 from integrity.analyses.job import Job
-from integrity.analyses.sources import CALCULATORS, SOURCES, Json, Source, title_of
+from integrity.analyses.sources import CALCULATORS, SOURCES, Source, title_of
 from integrity.assets.models import Equipment, Site
 
 
@@ -53,6 +54,8 @@ class Analysis(Job):
     version = models.CharField(max_length=40, blank=True, help_text="The version of Remanent that computed it.")
     # Of the input and the code together: equal digests give equal results.
     digest = models.CharField(max_length=64, blank=True)
+    # Asked for by a batch alone. If its input turns out to be that of the latest analysis, the row removes itself.
+    only_if_changed = models.BooleanField(default=False)
     due_on = models.DateField(null=True, blank=True)
     summary = models.JSONField(default=dict, blank=True)
 
@@ -118,24 +121,36 @@ class Analysis(Job):
             self.keep("input", to_json(source.build_input(self.subject)))
         text = self.text_of("input") or b"null"
         digest = hashlib.sha256(_code_digest() + text).hexdigest()
-        result = self._earlier_result(digest) or analytics.run(self.kind, from_json(text), progress)
+        latest = source and Analysis.objects.of(self.kind, self.subject).filter(status=self.Status.DONE).first()
+        same = latest if latest and latest.digest == digest else None
+        if same and not same.stale and self.only_if_changed:
+            return self._withdraw
+        # A result whose tables were moved to other rows is no longer whole.
+        reusable = same and source and not source.store
+        result = same.result if same and reusable else analytics.run(self.kind, from_json(text), progress)
         summary = dataclasses.asdict(source.summarise(result)) if source else {}
 
         def store() -> None:
             if source and source.store:
                 source.store(self, result)
-            self.keep("result", to_json(result))
+            self.keep("result", kept := to_json(result))
             facts = {"version": VERSION, "digest": digest, "due_on": summary.pop("due_on", None), "summary": summary}
             Analysis.objects.filter(pk=self.pk).update(**facts)
+            if same:
+                self._carry_approval(same, kept)
             signals.finished.send(Analysis, analysis=Analysis.objects.get(pk=self.pk))
 
         return store
 
-    def _earlier_result(self, digest: str) -> Json | None:
-        if not self.source or self.source.store:
-            return None
-        same = Analysis.objects.of(self.kind, self.subject).filter(digest=digest, status=self.Status.DONE).first()
-        return same.result if same else None
+    def _withdraw(self) -> None:
+        Analysis.objects.filter(pk=self.pk).delete()
+
+    def _carry_approval(self, earlier: "Analysis", result: bytes) -> None:
+        approval = Approval.objects.filter(analysis=earlier, result_sha256=hashlib.sha256(result).hexdigest()).first()
+        if approval:
+            approval.pk, approval.analysis = None, self
+            approval.carried_from_id = approval.carried_from_id or earlier.pk
+            approval.save()
 
 
 class Approval(models.Model):
@@ -143,8 +158,16 @@ class Approval(models.Model):
 
     analysis = models.OneToOneField(Analysis, models.PROTECT, related_name="approval")
     approved_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
-    approved_at = models.DateTimeField(auto_now_add=True)
+    approved_at = models.DateTimeField(default=timezone.now, editable=False)
     note = models.CharField(max_length=1000, blank=True)
+    carried_from = models.ForeignKey(
+        Analysis,
+        models.PROTECT,
+        null=True,
+        editable=False,
+        related_name="+",
+        help_text="The analysis that was signed, when this one only repeats its input and result.",
+    )
     result_sha256 = models.CharField(max_length=64, help_text="Of the result's JSON, as it is downloaded.")
 
     def __str__(self) -> str:

@@ -28,14 +28,18 @@ def submit(kind: str, data: Any) -> Analysis:
 
 
 @transaction.atomic
-def analyse(kind: str, subject: Any) -> Analysis:
+def analyse(kind: str, subject: Any, only_if_changed: bool = False) -> Analysis:
     """Queue an analysis of a stored subject, unless one is waiting: its input is gathered only when it starts."""
     # The lock keeps a worker from starting on the waiting row before the caller's changes can be seen.
     waiting = Analysis.objects.of(kind, subject).filter(status=Analysis.Status.QUEUED).select_for_update().first()
     if waiting:
+        if waiting.only_if_changed and not only_if_changed:
+            Analysis.objects.filter(pk=waiting.pk).update(only_if_changed=False)
         return waiting
     place = {"equipment": subject} if isinstance(subject, Equipment) else {"site_id": subject.site_id}
-    analysis = Analysis.objects.create(kind=kind, subject_id=subject.pk, requested_by=current_user(), **place)
+    analysis = Analysis.objects.create(
+        kind=kind, subject_id=subject.pk, requested_by=current_user(), only_if_changed=only_if_changed, **place
+    )
     analysis.ring()
     return analysis
 

@@ -18,8 +18,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from integrity.accounts.access import get_allowed, may
 from integrity.accounts.models import Role
 from integrity.analyses import approvals
-from integrity.analyses.job import Job
-from integrity.analyses.jobs import job_models
+from integrity.analyses.job import PENDING, Job, job_models
 from integrity.analyses.models import Analysis
 from integrity.analyses.queueing import analyse
 from integrity.analyses.sources import SOURCES
@@ -171,20 +170,19 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
     return render_page(request, "analyses/report.html", {**context, "may_edit": False, "report": about})
 
 
-def _job(request: HttpRequest, label: str, pk: int, role: Role) -> Job:
+def _model(label: str) -> type[Job]:
     if label not in job_models():
         raise Http404
-    return get_allowed(request.user, job_models()[label], role, pk=pk)
+    return job_models()[label]
 
 
 def progress(request: HttpRequest, label: str, pk: int) -> HttpResponse:
-    job = _job(request, label, pk, Role.VIEWER)
-    return (
-        render(request, "analyses/progress_bar.html", {"job": job}) if job.is_pending else HttpResponseClientRefresh()
-    )
+    # A job that is gone is no longer pending either.
+    job = _model(label).objects.allowed(request.user).filter(pk=pk, status__in=PENDING).first()
+    return render(request, "analyses/progress_bar.html", {"job": job}) if job else HttpResponseClientRefresh()
 
 
 @require_POST
 def cancel(request: HttpRequest, label: str, pk: int) -> HttpResponse:
-    _job(request, label, pk, Role.ENGINEER).cancel()
+    get_allowed(request.user, _model(label), Role.ENGINEER, pk=pk).cancel()
     return HttpResponseClientRefresh()

@@ -5,7 +5,7 @@ import django_filters
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework import mixins, serializers, viewsets
+from rest_framework import mixins, serializers, status, viewsets
 from rest_framework.decorators import action
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
@@ -14,7 +14,7 @@ from integrity.accounts.access import require, require_role_anywhere
 from integrity.accounts.models import Role
 from integrity.assets.rest import AllowedMixin, IdFilter, RecordFilterBackend, RecordSerializer, RecordViewSet
 from integrity.plan import calendars, tracking
-from integrity.plan.models import Deferral, Delivery, Item, Webhook
+from integrity.plan.models import Batch, Deferral, Delivery, Item, Webhook
 from integrity.plan.selection import PlanFilters
 from integrity.plan.turnaround import ScopeForm, field_sheet, ranked_cmls
 from integrity.ui.spreadsheets import TYPES
@@ -130,8 +130,8 @@ class DeferralViewSet(AllowedMixin, mixins.CreateModelMixin, viewsets.ReadOnlyMo
     filter_backends = [RecordFilterBackend]
     filterset_fields = ["equipment", "kind", "status"]
 
-    def _decide(self, status: str) -> Response:
-        return Response(self.get_serializer(tracking.decide(self.get_object(), self.request.user, status)).data)
+    def _decide(self, decision: str) -> Response:
+        return Response(self.get_serializer(tracking.decide(self.get_object(), self.request.user, decision)).data)
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
@@ -147,6 +147,58 @@ class DeferralViewSet(AllowedMixin, mixins.CreateModelMixin, viewsets.ReadOnlyMo
     @action(detail=True, methods=["post"])
     def withdraw(self, request: Any, pk: str) -> Response:
         return self._decide(Deferral.Status.WITHDRAWN)
+
+
+class TallySerializer(serializers.Serializer):
+    finished = serializers.BooleanField()
+    progress = serializers.FloatField(help_text="From 0 to 1.")
+    pending = serializers.IntegerField()
+    computed = serializers.IntegerField()
+    unchanged = serializers.IntegerField()
+    failed = serializers.IntegerField()
+    cancelled = serializers.IntegerField()
+
+
+class BatchSerializer(RecordSerializer):
+    class Meta:
+        model = Batch
+        fields = ["id", "site", "unit", "total", "error", "created_at"]
+
+
+class BatchDetailSerializer(BatchSerializer):
+    tally = TallySerializer(read_only=True)
+
+    class Meta(BatchSerializer.Meta):
+        fields = [*BatchSerializer.Meta.fields, "tally"]
+
+
+class BatchViewSet(AllowedMixin, viewsets.ReadOnlyModelViewSet):
+    """Analyse a `unit`, a `site` or, with neither, the whole plant again. Ask until `tally.finished` is true."""
+
+    queryset = Batch.objects.all()
+    filter_backends = [RecordFilterBackend]
+    filterset_fields = ["site", "unit"]
+
+    def get_serializer_class(self) -> Any:
+        return BatchSerializer if self.action == "list" else BatchDetailSerializer
+
+    @extend_schema(responses={202: BatchDetailSerializer})
+    def create(self, request: Any) -> Response:
+        require_role_anywhere(request.user, Role.ENGINEER)
+        order = self.get_serializer(data=request.data)
+        order.is_valid(raise_exception=True)
+        for place in filter(None, order.validated_data.values()):
+            require(request.user, place)
+        order.save(requested_by=request.user)
+        return Response(order.data, status.HTTP_202_ACCEPTED)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def cancel(self, request: Any, pk: str) -> Response:
+        batch = self.get_object()
+        require(request.user, batch)
+        batch.cancel()
+        return Response(self.get_serializer(batch).data)
 
 
 class WebhookSerializer(RecordSerializer):
@@ -182,5 +234,6 @@ class WebhookViewSet(RecordViewSet):
 router = SimpleRouter()
 router.register("plan", PlanViewSet, "plan")
 router.register("deferrals", DeferralViewSet)
+router.register("reanalyses", BatchViewSet)
 router.register("webhooks", WebhookViewSet)
 urlpatterns = router.urls

@@ -55,7 +55,7 @@ def track(equipment: Equipment, kind: str) -> None:
     curve = [(dt.date.fromisoformat(date[:10]), chance) for date, chance in summary["chance_by_date"]]
     item.forecast_until = curve[-1][0] if curve else None
     for level, chance in LIKELIHOODS.items():
-        setattr(item, f"likelihood_{level}_on", dt.date.min if item.below_limit else first_reached(curve, chance))
+        setattr(item, f"likelihood_{level}_on", first_reached(curve, chance))
     item.save()
     if item.due_on != was_due_on:
         webhooks.due_date_moved(equipment, kind, was_due_on, item.due_on, item.reason)

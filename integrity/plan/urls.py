@@ -1,6 +1,6 @@
 from django.urls import path
 
-from integrity.plan.views import integrations, overview, schedule, turnarounds
+from integrity.plan.views import batches, integrations, overview, schedule, turnarounds
 
 app_name = "plan"
 urlpatterns = [
@@ -14,6 +14,8 @@ urlpatterns = [
     path("plan/deferrals/<int:pk>/approve/", schedule.decide, {"status": "approved"}, name="approve_deferral"),
     path("plan/deferrals/<int:pk>/reject/", schedule.decide, {"status": "rejected"}, name="reject_deferral"),
     path("plan/deferrals/<int:pk>/withdraw/", schedule.decide, {"status": "withdrawn"}, name="withdraw_deferral"),
+    path("plan/reanalyse/", batches.new, name="new_batch"),
+    path("plan/reanalyse/<int:pk>/", batches.detail, name="batch"),
     path("turnaround/", turnarounds.scope, name="turnaround"),
     path("turnaround/<int:pk>/", turnarounds.item_scope, name="turnaround_item"),
     path("webhooks/", integrations.webhooks, name="webhooks"),

@@ -47,8 +47,8 @@ def build_input(equipment: Equipment) -> Json:
         ut_sd_mm=options.ut_sd_mm,
         prior=prior_input(options.prior_in_force, equipment),
         percentile=options.percentile,
-        # It sets only how far the charts reach, so a month's inputs can stay equal.
-        as_of=timezone.localdate().replace(day=1),
+        # It sets only how far the charts reach, so a year's inputs can stay equal.
+        as_of=timezone.localdate().replace(month=1, day=1),
     )
 
 

@@ -1,4 +1,5 @@
+from integrity.plan.models.batches import Batch
 from integrity.plan.models.items import Deferral, Item
 from integrity.plan.models.messages import Delivery, Digest, Webhook
 
-__all__ = ["Deferral", "Delivery", "Digest", "Item", "Webhook"]
+__all__ = ["Batch", "Deferral", "Delivery", "Digest", "Item", "Webhook"]

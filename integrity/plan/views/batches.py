@@ -33,7 +33,7 @@ def new(request: Any) -> HttpResponse:
         return redirect(form.save())
     context = {
         "title": "Re-analyse all",
-        "intro": "Every item in service is analysed again. One whose input has not changed keeps its analysis and approval.",
+        "intro": "Each item in service runs again. One whose input has not changed keeps its analysis and approval.",
         "submit": "Re-analyse",
         "cancel_url": reverse("home"),
     }
