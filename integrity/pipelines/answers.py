@@ -10,10 +10,12 @@ from integrity.ui.templatetags.ui import day
 LIMITS = {"depth": "80% of the wall", "pressure": "a safe pressure below MAOP"}
 
 
-def _digs(answer: Json) -> str:
+def _digs(answer: Json, digs: Json) -> str:
     now, later, until = answer["digs_now"], answer["digs_scheduled"], f"{day(answer['digs_cover_until']):%B %Y}"
     if now:
-        more = f", and {later:,} more by {until}" if later else ""
+        dated = zip(digs["urgency"], digs["due_on"], strict=True)
+        due = sum(urgency == "scheduled" and due_on <= answer["as_of"] for urgency, due_on in dated)
+        more = f", and {later:,} more by {until}" * bool(later) + f" ({due:,} already due)" * bool(due)
         return f"{counted(now, 'dig')} {'is' if now == 1 else 'are'} needed now{more}."
     if not later:
         return f"No dig is needed{' among the defects that could be assessed' * bool(answer['unassessed'])}."
@@ -35,16 +37,18 @@ def _failure(answer: Json) -> str:
     if failure is None:
         return "No failure is foreseen."
     when = f"{day(failure['on']):%B %Y}"
+    if failure["life_y"] <= 0:
+        return f"A defect was already past its limit in {when}."
     if has_failed(answer):
         return f"The first defect is reckoned to have passed its limit by {when}."
     return f"The first defect reaches its limit in {when}."
 
 
-def headline(result: Json) -> str:
+def _headline(result: Json) -> str:
     answer = result["answer"]
     due = f"{day(answer['next_run_due_on']):%B %Y}"
     run = f"The next run was due in {due}." if answer["next_run_due_on"] < answer["as_of"] else f"Next run due {due}."
-    return f"{_digs(answer)} {_failure(answer)} {run}"
+    return f"{_digs(answer, result['tables']['digs'])} {_failure(answer)} {run}"
 
 
 def summarise(result: Json) -> Summary:
@@ -55,7 +59,7 @@ def summarise(result: Json) -> Summary:
         due_on, reason = day(answer["first_dig_on"]), "The first dig falls due."
     ends = [add_years(day(start), 1).isoformat() for start in probability["dates"]]
     return Summary(
-        headline=headline(result),
+        headline=_headline(result),
         due_on=due_on,
         reason=reason,
         below_limit=bool(answer["digs_now"]) or has_failed(answer),

@@ -54,7 +54,8 @@ def _pipeline_a() -> None:
     rows = pd.concat([listed.assign(run="2009"), tracked]).assign(surface="internal")
     tolerances = {CLASS_TOLERANCES["GENE"]: 10, CLASS_TOLERANCES["PITT"]: 20, "depth_tolerance_pct": 15}
     for year, age in RUN_AGES_Y.items():
-        _add_run(pipeline, rows.loc[rows["run"] == year, STORED], date=add_years(since, age), **tolerances)
+        note = f"The source calls this the run of {year}, at an age of {age} years."
+        _add_run(pipeline, rows.loc[rows["run"] == year, STORED], date=add_years(since, age), note=note, **tolerances)
 
 
 def _invented_line() -> None:
@@ -64,7 +65,7 @@ def _invented_line() -> None:
     equipment = demo_equipment(UNIT, "PL-16", category="pipeline", in_service_on=since, **about)
     if equipment is None:
         return
-    pipe = {"outside_diameter_mm": 406.4, "wall_mm": invented.WALL_MM, "grade": "X52", "maop_mpa": 8.6}
+    pipe = {"outside_diameter_mm": 406.4, "wall_mm": invented.WALL_MM, "grade": "X52", "maop_mpa": 7.6}
     pipeline = Pipeline.objects.create(equipment=equipment, design_factor=0.72, **pipe)
     Zone.objects.create(pipeline=pipeline, name="Farmland", to_m=2800, safety_class="medium")
     Zone.objects.create(pipeline=pipeline, name="Village", from_m=2800, safety_class="high")

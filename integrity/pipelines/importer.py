@@ -66,7 +66,9 @@ class PigRuns(UploadKind):
                 arrival.run.save()
             rows = arrival.fresh[STORED].assign(line=arrival.fresh["row"])
             bulk.insert(Feature, rows, run_id=arrival.run.pk, upload_id=upload.pk)
-        upload.receipt["segments"] = [segment.pk for segment in Segment.objects.bulk_create(planned.segments)]
+        for segment in planned.segments:
+            segment.save()
+        upload.receipt["segments"] = [segment.pk for segment in planned.segments]
         if any(len(arrival.fresh) for arrival in planned.arrivals):
             refresh(upload.target.equipment)
         return [upload.target]

@@ -23,7 +23,7 @@ def tallies(ages_y: list[float], seed: int = 7) -> list[pd.DataFrame]:
             "clock_deg": np.where(wet, rng.normal(180, 35, DEFECTS), rng.uniform(0, 360, DEFECTS)),
             "length_mm": rng.lognormal(np.where(wet, 4.2, 3.5), 0.6),
             "width_mm": rng.lognormal(3.7, 0.5, DEFECTS),
-            "rate_pct_y": np.minimum(rng.lognormal(np.where(wet, 0.3, -0.3), 0.32), 82 / ages_y[-1]),
+            "rate_pct_y": np.minimum(rng.lognormal(np.where(wet, 0.3, -0.3), 0.32), 70 / ages_y[-1]),
             "start_y": rng.uniform(0, 0.5 * ages_y[-1], DEFECTS),
         }
     )

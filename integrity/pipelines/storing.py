@@ -9,7 +9,7 @@ from integrity.analyses.sources import Json
 from integrity.pipelines.models import Defect, Dig, Sighting
 from integrity.uploads import bulk
 
-# Of earlier assessments only the digs and their defects stay, since each may hold millions of rows.
+# Each may hold millions of rows. Of an earlier one that nobody approved, only the digs and their defects stay.
 KEPT_IN_FULL = 3
 
 
@@ -18,14 +18,14 @@ def store(analysis: Analysis, result: Json) -> None:
     for model, frame in ((Defect, _defects), (Sighting, _sightings), (Dig, _digs)):
         bulk.insert(model, frame(tables), analysis_id=analysis.pk)
     earlier = Analysis.objects.of(analysis.kind, analysis.subject).filter(status="done").exclude(pk=analysis.pk)
-    for old in earlier.values_list("pk", flat=True)[KEPT_IN_FULL - 1 :]:
-        if Sighting.objects.filter(analysis=old).delete()[0]:
+    for old, approval in earlier.values_list("pk", "approval")[KEPT_IN_FULL - 1 :]:
+        if approval is None and Sighting.objects.filter(analysis=old).delete()[0]:
             Defect.objects.filter(analysis=old, dig=None).delete()
 
 
 def is_kept_in_full(analysis: Analysis) -> bool:
     later = Analysis.objects.of(analysis.kind, analysis.subject).filter(status="done", pk__gt=analysis.pk)
-    return later.count() < KEPT_IN_FULL
+    return later.count() < KEPT_IN_FULL or hasattr(analysis, "approval")
 
 
 def _frame(columns: Json, model: Any) -> pd.DataFrame:

@@ -1,6 +1,12 @@
 """Pipeline figures as an engineer writes them."""
 
+from collections import Counter
+
+from django.utils.formats import date_format
+
+from integrity.analyses.sources import Json
 from integrity.ui import units
+from integrity.ui.templatetags.ui import day
 
 # No model of a real pipe can tell smaller probabilities apart.
 LEAST_CHANCE = 1e-10
@@ -23,6 +29,15 @@ def chance(probability: float | None) -> str:
         return f"{probability:.2f}"
     leading, exponent = f"{probability:.1e}".split("e")
     return f"{leading}\u00a0×\u00a010{str(int(exponent)).translate(_RAISED)}"
+
+
+def run_names(result: Json) -> dict[str, str]:
+    """Each run's date, by its id. Runs of one day are numbered."""
+    names, seen = {}, Counter[str]()
+    for run in result["runs"]:
+        seen[run["date"]] += 1
+        names[run["id"]] = date_format(day(run["date"])) + f" ({seen[run['date']]})" * (seen[run["date"]] > 1)
+    return names
 
 
 def counted(number: int, noun: str) -> str:

@@ -13,6 +13,7 @@ from integrity.ui.charts import Axis, Chart
 
 CLICK = "Click a point for its history."
 MOST_RUNS_DRAWN = 5
+_LENGTH_TICKS = [step * 10.0**power for power in range(-1, 5) for step in (1, 2, 5)]
 _DEPTH_SCALE = [[0, "#9ecae1"], [0.45, "#2b7bba"], [1, "#04122b"]]
 
 
@@ -59,8 +60,11 @@ def unrolled(analysis: Any) -> Chart | None:
 
 def depth_length(analysis: Any) -> Chart | None:
     drawn = analysis.result["charts"]
-    caption = f"A defect above the curve of its pipe has a safe pressure below MAOP, as it was last measured. {CLICK}"
-    length = Axis("Length", units.SIZE, {"type": "log", "dtick": "D2", "exponentformat": "none"})
+    caption = (
+        "A defect above the curve of its pipe had a safe pressure below MAOP when it was last measured. "
+        f"One in a cluster is drawn at the cluster's length. {CLICK}"
+    )
+    length = Axis("Length", units.SIZE, {"type": "log", "tickvals": _LENGTH_TICKS, "tickformat": ",~g"})
     chart = Chart("depth-length", "Depth against length", length, DEPTH, caption, 420)
     _add_points(chart, analysis, drawn["depth_length"], "length_mm", "depth_pct")
     if not chart.traces:
@@ -90,7 +94,7 @@ def unity(result: Json, comparison: Json) -> Chart | None:
     )
     caption = (
         f"{units.SHARE.text(cells['share_within'])} of the matched defects lie in the band; sizing error alone would "
-        "put 80% there. Those above it have grown. A larger dot holds more defects."
+        "put 80% there. Those above it have likely grown. A larger dot holds more defects."
     )
     chart = Chart(f"unity-{comparison['later_run']}", "Run against run", x, y, caption, 400)
     chart.band(f"Both tools' tolerance, ±{band:.0f}%", [0, top], [-band, top - band], [band, top + band], charts.GREY)

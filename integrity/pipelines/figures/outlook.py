@@ -1,12 +1,12 @@
 """The line against time: safe pressure, probability of failure, and what repairs would gain."""
 
 from integrity.analyses.sources import Json
-from integrity.pipelines.figures.common import CHANCE, DISTANCE, floored
+from integrity.pipelines.figures.common import CHANCE, DISTANCE, floored, in_decades
 from integrity.pipelines.wording import chance
 from integrity.ui import charts, units
 from integrity.ui.charts import Axis, Chart, date_axis
 
-PRESSURE = Axis("Safe pressure", units.PRESSURE, {"rangemode": "tozero"})
+PRESSURE = Axis("Safe pressure", units.PRESSURE)
 FLOOR = "Anything under 10⁻¹⁰ is drawn there."
 MOST_ZONES_DRAWN = 6
 
@@ -35,7 +35,7 @@ def line_probability(result: Json) -> Chart:
     caption = f"Anywhere on the line, with no more repairs, given no failure before. {FLOOR}"
     chart = Chart("probability", "Probability of failure, whole line", date_axis(), CHANCE, caption)
     chart.line("Leak", found["dates"], floored(found["leak"]), charts.BLUE)
-    return chart.line("Burst", found["dates"], floored(found["burst"]), charts.ORANGE, "dash").today()
+    return in_decades(chart.line("Burst", found["dates"], floored(found["burst"]), charts.ORANGE, "dash")).today()
 
 
 def zone_probability(result: Json) -> Chart:
@@ -50,7 +50,7 @@ def zone_probability(result: Json) -> Chart:
             chart.line(f"{zone['name']}, digs done", found["dates"], after, colour, "dot")
     for target in sorted({zone["target_probability"] for zone in zones}):
         chart.limit(f"Target {chance(target)}", target)
-    return chart.today()
+    return in_decades(chart).today()
 
 
 def km_probability(result: Json) -> Chart | None:
@@ -77,4 +77,4 @@ def gains(gain: Json) -> list[Chart]:
     ):
         safe.line(label, dates, outlook["safe_mpa"], *style)
         failure.line(label, dates, floored(outlook["probability"]), *style)
-    return [_add_maop(safe, dates, before["maop_mpa"]), failure.today()]
+    return [_add_maop(safe, dates, before["maop_mpa"]), in_decades(failure).today()]

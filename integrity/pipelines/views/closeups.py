@@ -18,6 +18,7 @@ from integrity.pipelines.joints import joint_at
 from integrity.pipelines.models import Defect, Dig, Feature, Pipeline, Sighting
 from integrity.pipelines.views import columns
 from integrity.pipelines.views.dashboard import result_page
+from integrity.pipelines.wording import run_names
 from integrity.ui import units
 from integrity.ui.tables import Column, Table, action
 
@@ -37,16 +38,17 @@ def _history(feature: Feature, request: HttpRequest, analysis: Any) -> Json:
     sighting = rows.filter(feature=feature).first()
     if sighting is None:
         return {}
-    runs = {int(run["id"]): run | {"place": place} for place, run in enumerate(analysis.result["runs"])}
-    chain = sorted(rows.filter(chain=sighting.chain), key=lambda row: runs[row.run_id]["place"])
+    names = {int(run): name for run, name in run_names(analysis.result).items()}
+    order = list(names)
+    chain = sorted(rows.filter(chain=sighting.chain), key=lambda row: order.index(row.run_id))
     found = Defect.objects.filter(analysis=analysis, chain=sighting.chain).first()
 
     def rule_url(other: Sighting) -> str:
-        pair = sorted((sighting, other), key=lambda row: runs[row.run_id]["place"])
+        pair = sorted((sighting, other), key=lambda row: order.index(row.run_id))
         return reverse("pipelines:rule", args=[row.feature_id for row in pair])
 
     shown = [
-        Column("run", "Run", value=lambda row: runs[row.run_id]["name"]),
+        Column("run", "Run", value=lambda row: names[row.run_id]),
         *(columns.PLACE, columns.CLOCK, columns.DEPTH),
         Column("feature__length_mm", "Length", units.SIZE),
         Column("feature__width_mm", "Width", units.SIZE),

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from django.db.models import F, Q
+from django.db.models import F
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
@@ -21,11 +21,7 @@ from integrity.ui.tables import Column, Table, action
 
 Describe = Callable[[HttpRequest, Any], Json]
 MOST_DIGS_PRINTED = 500
-MATCH_VIEWS = {
-    "matched": ("Matched, least sure first", "later_run", Q(state="matched")),
-    "new": ("New", "later_run", Q(state="new")),
-    "lost": ("Not seen again", "earlier_run", Q(seen_again=False)),
-}
+MATCH_VIEWS = {"matched": "Matched, least sure first", "new": "New", "lost": "Not seen again"}
 
 
 def upload_url(pipeline: Pipeline) -> str:
@@ -65,13 +61,16 @@ def comparison(request: HttpRequest, analysis: Any) -> Json:
     pair = next((each for each in pairs if each["later_run"] == request.GET.get("run")), pairs[-1])
     view = request.GET.get("show", "")
     view = view if view in MATCH_VIEWS else "matched"
-    _, run, condition = MATCH_VIEWS[view]
-    rows = Sighting.objects.filter(condition, analysis=analysis, run=pair[run])
+    rows = _sightings(analysis, pair)[view]
     shown = [columns.PLACE, columns.CLOCK, columns.DEPTH]
     may_edit = may(request.user, analysis.equipment)
     if view == "matched":
         rule = action("Correct", lambda row: reverse("pipelines:rule", args=[row.earlier_id, row.feature_id]))
         shown = [*columns.MATCHES, *[rule] * may_edit]
+    elif view == "new":
+        shown.append(Column("earlier_depth_pct", "Depth in an older run", units.PERCENT))
+    else:
+        shown.append(Column("seen_again", "Seen by a later run"))
     rows = rows.order_by("confidence" if view == "matched" else F("depth_pct").desc(nulls_last=True), "pk")
     export = [Column("feature_id", "Feature"), Column("earlier_id", "Earlier feature"), *shown]
     ends = [
@@ -83,10 +82,21 @@ def comparison(request: HttpRequest, analysis: Any) -> Json:
         "pairs": pairs,
         "pair": pair,
         "view": view,
-        "views": [(key, label) for key, (label, *_) in MATCH_VIEWS.items()],
+        "views": MATCH_VIEWS.items(),
         "matches": Table(request, "matches", shown, rows, ["feature__joint"], "There are none.", 15, export),
         "unaligned": Table(request, "unaligned", ends, pair["unaligned"], per_page=10),
         "corrections": _corrections(request, analysis.equipment, may_edit),
+    }
+
+
+def _sightings(analysis: Any, pair: Json) -> dict[str, Any]:
+    """Between these two runs alone: a defect that one of them missed may still be matched across it."""
+    before, after = (Sighting.objects.filter(analysis=analysis, run=pair[run]) for run in ("earlier_run", "later_run"))
+    matched = after.filter(earlier__in=before.values("feature"))
+    return {
+        "matched": matched,
+        "new": after.exclude(state="first").exclude(pk__in=matched),
+        "lost": before.exclude(seen_again=None).exclude(feature__in=matched.values("earlier")),
     }
 
 

@@ -13,13 +13,14 @@ from integrity.pipelines.figures import outlook
 from integrity.pipelines.models import Defect, Dig, Feature
 from integrity.pipelines.models.options import GrowthMethod, Interaction, Method
 from integrity.pipelines.views import columns
-from integrity.pipelines.wording import counted
+from integrity.pipelines.wording import counted, run_names
 from integrity.ui import units
 from integrity.ui.tables import Column, Table
 from integrity.ui.templatetags.ui import day
 
 NO_DIGS = "No defect meets a dig rule before the next run."
-NOT_METAL_LOSS = {"dent": "dent", "crack": "crack", "anomaly": "other flaw"}
+# The analysis itself warns of dents.
+NOT_METAL_LOSS = {"crack": "crack", "anomaly": "other flaw"}
 DEFECT_VIEWS = {
     "unrepaired": ("Unrepaired", ~Q(status="repaired")),
     "repaired": ("Repaired", Q(status="repaired")),
@@ -43,7 +44,7 @@ def overview(request: HttpRequest, analysis: Any) -> Json:
     counts = others.values_list("kind").annotate(Count("pk")).order_by("kind")
     return {
         "answer": answer,
-        "headline": answers.headline(result),
+        "headline": analysis.summary["headline"],
         "tone": "bad" if urgent else "warn" if doubtful else "",
         "limit": failure and answers.LIMITS[failure["limit"]],
         "not_metal_loss": lambda: ", ".join(counted(count, NOT_METAL_LOSS[kind]) for kind, count in counts),
@@ -74,7 +75,7 @@ def defects(request: HttpRequest, analysis: Any) -> Json:
 
 
 def pair(result: Json, comparison: Json) -> Json:
-    names = {run["id"]: run["name"] for run in result["runs"]}
+    names = run_names(result)
     return comparison | {
         "label": f"{names[comparison['earlier_run']]} to {names[comparison['later_run']]}",
         "unity_chart": partial(defect_charts.unity, result, comparison),

@@ -36,5 +36,6 @@ def study(request: HttpRequest, analysis: Any) -> Json:
         drawn = [draw(found["degradation"], age_now) for draw in (figures.degradation_paths, figures.pf_curve)]
         context |= {"path_charts": drawn, "units_table": paths["units_table"], "models_table": paths["models_table"]}
     if found["life"]:
-        context |= life_context(request, found["life"], since_run_y)
+        # A sentence on reliability at a date would be taken for the line's.
+        context |= life_context(request, found["life"], since_run_y) | {"life_answers": []}
     return context
