@@ -3,11 +3,12 @@
 import csv
 import datetime as dt
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import pandas as pd
 
 from analytics.contract import add_years
+from analytics.pipeline.inputs import FeatureKind
 from integrity.pipelines.layouts import PIG_RUN
 from integrity.uploads.reading import read
 
@@ -21,7 +22,7 @@ COLUMNS = (
     *("distance_m", "clock_deg", "depth_pct", "length_mm", "width_mm", "wall_mm", "surface", "joint"),
     *("weld_offset_m", "joint_length_m"),
 )
-KINDS = {"metal-loss": "metal_loss", "weld": "weld", "cluster": "cluster", "dent": "dent", "repair": "repair"}
+KINDS = {kind.replace("_", "-"): kind for kind in get_args(FeatureKind)}
 
 
 def features(tally: pd.DataFrame) -> Json:

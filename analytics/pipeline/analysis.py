@@ -128,9 +128,9 @@ def _run_summary(history: History, index: int, commissioned: dt.date | None) -> 
 
 
 def _grow(
-    history: History, data: PipelineInput, today: dt.date, age_y: float | None
+    history: History, data: PipelineInput, age_y: float | None
 ) -> tuple[Forecast, Floats, GrowthSummary, list[Notice]]:
-    defects, warnings = current(history, data, today)
+    defects, warnings = current(history, data)
     evidence = growth.gather(history, defects.rows, age_y, np.ones(len(history.seen), dtype=bool))
     # Corrosion stops under a sleeve, so repaired defects must not slow their neighbours or set the highest rate.
     bare = evidence.without(defects.repaired)
@@ -163,7 +163,7 @@ def compute(data: PipelineInput, progress: Progress) -> PipelineResult:
     age_y = years_between(data.commissioned_on, latest) if data.commissioned_on else None
 
     progress(0.4, "Working out pressures and growth")
-    forecast, own_rates, growth_summary, growth_warnings = _grow(history, data, today, age_y)
+    forecast, own_rates, growth_summary, growth_warnings = _grow(history, data, age_y)
     plan = digs.plan(forecast, rules, now_y, until_y)
     assessment = _Assessment(data, history, forecast, plan, today, until)
 
@@ -179,7 +179,7 @@ def compute(data: PipelineInput, progress: Progress) -> PipelineResult:
 
     progress(0.85, "Fitting the life distributions")
     study, study_warnings = run_study(history, forecast, data, answer, age_y, assessment.refer)
-    warnings = [*notices.about_defects(history, forecast, data, today), *growth_warnings, *history.warnings]
+    warnings = [*notices.about_defects(history, forecast, data), *growth_warnings, *history.warnings]
     comparisons = []
     for index, run in enumerate(history.runs):
         warnings += run_notices.about_run(run)

@@ -1,6 +1,5 @@
 """The defects to assess: each one's pipe, zone, joint and cluster, and its pressure against depth."""
 
-import datetime as dt
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -54,7 +53,7 @@ class Defects:
         return ~self.repaired & ~self.losses.duplicate
 
 
-def current(history: History, data: PipelineInput, today: dt.date) -> tuple[Defects, list[Notice]]:
+def current(history: History, data: PipelineInput) -> tuple[Defects, list[Notice]]:
     """Those of the latest run, and those of earlier runs in pipe that no later run inspected."""
     every = history.seen
     rows = np.flatnonzero(~every.matched_after & ~every.covered_after)
@@ -73,7 +72,7 @@ def current(history: History, data: PipelineInput, today: dt.date) -> tuple[Defe
     diameter, nominal, smys, uts, factor, maop = (values[segment] for values in np.array(table, dtype=float).T)
     pipe = Pipes(diameter, np.where(losses.wall_given, losses.wall_mm, nominal), smys, uts, factor)
     zone = line.zone_at(data.zones, seen.distance_m)
-    done, warnings = repaired(history, rows, data.repairs, today)
+    done, warnings = repaired(history, rows, data.repairs, data.as_of)
 
     boxes = Boxes(seen.distance_m, losses.length_mm / 1000, seen.clock_deg, losses.boxes.width_deg)
     cluster, cluster_boxes = _cluster(boxes, losses, pipe, done, data.interaction)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from scipy.special import expit
 
 from analytics.contract import Floats, years_between
 from analytics.pipeline.arrays import Flags, Ints, Rows, group_max, window_pairs
@@ -17,6 +18,8 @@ RATE_COV = 0.5
 COMMON_ERROR = 0.25
 # However quiet its neighbours, a defect's rate stays within this many standard deviations below its own.
 MOST_PULL = 2.0
+# Evens at 3.3 standard deviations above the neighbours.
+ODDS_OF_OWN_CAUSE = 0.005
 # Tools report nothing shallower, so a new defect may have been this deep before.
 THRESHOLD_PCT = 10.0
 NEARBY_M = 0.5
@@ -132,9 +135,16 @@ def shrink(own: Floats, own_sd: Floats) -> Rates:
     trust = of_place / (of_place + noise)
     prior, variance = mean + trust * departure, of_defect + of_place * (1 - trust) + mean_se**2 * (len(rate) > 1)
     pull = np.nan_to_num(variance / (variance + own_sd**2))
-    drawn = np.fmax(prior + pull * np.nan_to_num(own - prior), own - MOST_PULL * own_sd)
+    excess = np.nan_to_num(own - prior)
+    # A defect far faster than its neighbours may have a cause of its own, and then they say nothing of it.
+    surprise = np.nan_to_num(np.maximum(excess, 0) ** 2 / (variance + own_sd**2))
+    apart = expit(surprise / 2 + np.log(ODDS_OF_OWN_CAUSE)) * (excess > 0)
+    drawn = np.fmax(prior + (pull + apart * (1 - pull)) * excess, own - MOST_PULL * own_sd)
+    variance = (1 - apart) * (variance * (1 - pull) + apart * ((1 - pull) * excess) ** 2) + apart * np.nan_to_num(
+        own_sd**2
+    )
     common = COMMON_ERROR * np.median(own_sd[measured])
-    return Rates(drawn, np.sqrt(variance * (1 - pull) + np.maximum(common, mean_se) ** 2))
+    return Rates(drawn, np.sqrt(variance + np.maximum(common, mean_se) ** 2))
 
 
 def basis_of(evidence: Evidence, method: GrowthMethod) -> Basis:
@@ -183,5 +193,4 @@ def rates(evidence: Evidence, method: GrowthMethod, options: Growth) -> Rates:
     elif method == "highest" and len(rate):
         rate = np.full(len(rate), np.nanmax(evidence.over_age) if basis_of(evidence, method) == "age" else rate.max())
         sd = RATE_COV * rate
-    rate = np.maximum(rate, options.min_rate_mm_y)
-    return Rates(rate, sd)
+    return Rates(np.maximum(rate, options.min_rate_mm_y), sd)

@@ -141,25 +141,34 @@ def _rulings(corrections: list[Correction], runs: list[Tally]) -> tuple[Rulings,
 
 
 def _links(comparisons: dict[tuple[int, int], Compared], starts: Ints, rulings: Rulings) -> Pairs:
-    """Each sighting has at most one before it and one after. Forced pairs go first, then the closest in time."""
+    """Each sighting has at most one before it and one after. The runs closest in time are linked first."""
     size = starts[-1]
-    after, has_before = np.full(size, -1), np.zeros(size, dtype=bool)
+    after, before = np.full((2, size), -1)
     confidence, forced = np.zeros(size), np.zeros(size, dtype=bool)
-    for by_engineer in (True, False):
-        for i, j in sorted(comparisons, key=lambda pair: pair[1] - pair[0]):
-            pairs = comparisons[i, j].pairs
-            first, second = starts[i] + pairs.earlier, starts[j] + pairs.later
-            free = (pairs.forced == by_engineer) & (after[first] < 0) & ~has_before[second]
-            after[first[free]], has_before[second[free]] = second[free], True
-            confidence[first[free]], forced[first[free]] = pairs.confidence[free], by_engineer
-    for (action, i, j), rows in rulings.items():
-        for first_row, second_row in rows if action == "forbid" else ():
-            # A forbidden pair may still be joined through a run between. The weakest link gives way.
-            path, goal = [starts[i] + first_row], starts[j] + second_row
+    for i, j in sorted(comparisons, key=lambda pair: pair[1] - pair[0]):
+        pairs = comparisons[i, j].pairs
+        first, second = starts[i] + pairs.earlier, starts[j] + pairs.later
+        free = (after[first] < 0) & (before[second] < 0)
+        after[first[free]], before[second[free]] = second[free], first[free]
+        confidence[first[free]], forced[first[free]] = pairs.confidence[free], pairs.forced[free]
+
+    def cut(row: int) -> None:
+        if row >= 0 and after[row] >= 0:
+            before[after[row]], after[row] = -1, -1
+
+    # The runs between a ruled pair may have joined it or parted it. Forbidding comes last, so that it holds.
+    for (action, i, j), rows in sorted(rulings.items(), key=lambda item: item[0][0] == "forbid"):
+        for start, goal in starts[[i, j]] + np.array(rows):
+            path = [start]
             while 0 <= after[path[-1]] < goal:
                 path.append(after[path[-1]])
-            if after[path[-1]] == goal:
-                after[min(path, key=lambda row: (forced[row], confidence[row]))] = -1
+            joined = after[path[-1]] == goal
+            if joined and action == "forbid":
+                cut(min(path, key=lambda row: (forced[row], confidence[row])))
+            elif not joined and action == "force":
+                cut(start)
+                cut(before[goal])
+                after[start], before[goal], confidence[start], forced[start] = goal, start, 1, True
     linked = np.flatnonzero(after >= 0)
     return Pairs(linked, after[linked], confidence[linked], forced[linked])
 

@@ -194,6 +194,7 @@ class Repair(Input):
     kind: Literal["sleeve", "wrap", "cut_out", "recoat"] = "sleeve"
     """A recoat restores no strength, so its defects are still assessed. A cut-out clears only what was seen before."""
     date: Date | None = None
+    """One after `as_of` is only planned, and does not count."""
     run: Name | None = None
     """The run whose odometer and ids are meant. Null means the result's distances and the latest run's ids."""
     from_m: Distance | None = None

@@ -1,6 +1,5 @@
 """Warnings about the assessment as a whole."""
 
-import datetime as dt
 from collections.abc import Iterator
 
 import numpy as np
@@ -28,7 +27,7 @@ def _about(code: str, rows: Flags, distance_m: np.ndarray, text: str) -> Iterato
         yield Notice(code=code, message=f"{counted(rows.sum())}{where}. {text}")
 
 
-def about_defects(history: History, forecast: Forecast, data: PipelineInput, today: dt.date) -> Iterator[Notice]:
+def about_defects(history: History, forecast: Forecast, data: PipelineInput) -> Iterator[Notice]:
     defects, every = forecast.defects, history.seen
     seen, active = defects.seen, defects.active
     if not len(defects):
@@ -78,7 +77,7 @@ def about_defects(history: History, forecast: Forecast, data: PipelineInput, tod
         yield from _about(code, rows, seen.distance_m, text)
     lost = every.covered_after & ~every.matched_after & ~history.losses.duplicate
     lost &= history.losses.depth_pct >= DEEP_PCT
-    lost[lost] = ~repaired(history, np.flatnonzero(lost), data.repairs, today)[0]
+    lost[lost] = ~repaired(history, np.flatnonzero(lost), data.repairs, data.as_of)[0]
     yield from _about(
         "deep-not-seen-again",
         lost,

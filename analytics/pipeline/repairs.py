@@ -25,7 +25,7 @@ def under(start_m: Floats, end_m: Floats, spans_m: Floats) -> Flags:
     return end_m <= closes[np.searchsorted(spans[opens, 0], start_m + SLACK_M, side="right")] + SLACK_M
 
 
-def repaired(history: History, rows: Ints, repairs: list[Repair], today: dt.date) -> tuple[Flags, list[Notice]]:
+def repaired(history: History, rows: Ints, repairs: list[Repair], today: dt.date | None) -> tuple[Flags, list[Notice]]:
     """For the sightings `rows`."""
     seen, runs = history.seen.take(rows), history.runs
     start = seen.distance_m
@@ -34,7 +34,7 @@ def repaired(history: History, rows: Ints, repairs: list[Repair], today: dt.date
     recorded: dict[float, tuple[list[Floats], list[Ints]]] = {np.inf: ([], [])}
     idle = 0
     for repair in repairs:
-        if repair.kind == "recoat" or (repair.date and repair.date > today):
+        if repair.kind == "recoat" or (repair.date and today and repair.date > today):
             idle += 1
             continue
         # What a later run finds where pipe was cut out is in the new pipe.
