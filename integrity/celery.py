@@ -14,6 +14,8 @@ PERIODIC_TASKS = {"integrity.plan.tasks.deliver": 30, "integrity.plan.tasks.send
 BROKER_TIMEOUT_S = 1
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "integrity.settings")
+# The web server runs Django's checks. Here they would import every page into each worker.
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 # Analyses run side by side in processes, so threads within numpy would only compete. It reads these on import.
 for _variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
     os.environ.setdefault(_variable, "1")

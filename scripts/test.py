@@ -11,7 +11,8 @@ def main() -> None:
     prepare("requirements-dev.txt")
     os.chdir(ROOT)
     # Each process may start a server and a browser of its own, hence the cap. A later -n overrides this one.
-    run_python("-m", "pytest", "-n", "auto", "--maxprocesses=4", "--dist=loadfile", *sys.argv[1:])
+    sharing = ["-n", "auto", "--maxprocesses=4", "--dist=loadfile", "--no-loadscope-reorder"]
+    run_python("-m", "pytest", *sharing, *sys.argv[1:])
 
 
 if __name__ == "__main__":

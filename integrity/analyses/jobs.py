@@ -59,8 +59,10 @@ def _work(job: Job, mine: Any) -> str:
     """Return why it failed, or nothing."""
     started = time.monotonic()
     try:
-        with _watched(job, mine), acting_as(lambda: job.requested_by), units.using("si"):
-            store = job.work(_Reporter(mine))
+        with acting_as(lambda: job.requested_by), units.using("si"):
+            with _watched(job, mine):
+                store = job.work(_Reporter(mine))
+            # From here the lock on its row keeps the sweep away.
             with transaction.atomic():
                 if not _finish(mine, Job.Status.DONE, progress=1):
                     raise ClaimLost
@@ -144,18 +146,25 @@ def _watched(job: Job, mine: Any) -> Iterator[None]:
         stop.set()
 
 
+def _silent(model: type[Job], status: Job.Status) -> Any:
+    return model.objects.filter(heartbeat_at__lt=timezone.now() - dt.timedelta(seconds=tuning.SILENCE_S), status=status)
+
+
+def any_seems_dead() -> bool:
+    return any(_silent(model, Job.Status.RUNNING).exists() for model in job_models().values())
+
+
 def sweep() -> None:
     """Requeue the jobs whose worker fell silent, and send again for those whose message may be lost."""
-    since = timezone.now() - dt.timedelta(seconds=tuning.SILENCE_S)
     for label, model in job_models().items():
-        dead = model.objects.filter(heartbeat_at__lt=since, status=Job.Status.RUNNING)
+        dead = _silent(model, Job.Status.RUNNING)
         # Looking first spares an idle SQLite database the write lock.
         if lost := list(dead.values_list("pk", flat=True)):
             logger.warning("The worker fell silent on %s", " ".join(f"{model._meta.model_name}={pk}" for pk in lost))
             reason = f"Its worker stopped {MOST_REQUEUES + 1} times while running it, perhaps for lack of memory."
             _finish(dead.filter(attempts__gt=MOST_REQUEUES), Job.Status.FAILED, error=reason)
             _put_back(dead, started_at=None)
-        waiting = model.objects.filter(heartbeat_at__lt=since, status=Job.Status.QUEUED)
+        waiting = _silent(model, Job.Status.QUEUED)
         for pk in list(waiting.order_by("heartbeat_at").values_list("pk", flat=True)[:MOST_RESENT]):
             if not send(label, pk):
                 return

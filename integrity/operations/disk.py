@@ -59,6 +59,8 @@ def write_whole(source: IO[bytes], path: Path) -> None:
 
 
 class WholeFileStorage(FileSystemStorage):
+    """A backup may read the folder at any moment, and a row must never outlive its file in a power cut."""
+
     def _save(self, name: str, content: Any) -> str:
         content.seek(0)
         write_whole(content, Path(self.path(name)))

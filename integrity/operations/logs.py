@@ -27,6 +27,7 @@ def configuration(level: str) -> dict[str, Any]:
         "loggers": {
             "django": {"handlers": []},
             "django.request": {"level": "ERROR"},
+            "axes.apps": {"level": "WARNING"},
             # These would write three lines for every message, the sweep's included.
             **{f"celery.{name}": {"level": "WARNING"} for name in ("app.trace", "worker.strategy", "beat")},
         },

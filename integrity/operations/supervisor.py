@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from django.conf import settings
-from django.db import connections
+from django.db import connection, connections, transaction
 
 import integrity
 from integrity.analyses import jobs
@@ -90,6 +90,14 @@ class Supervisor:
             else:
                 dead.stop()
 
+    def sweep(self) -> None:
+        if connection.vendor == "sqlite" and jobs.any_seems_dead():
+            # One long write holds up every heartbeat. Wait for it to end, and let them catch up.
+            with transaction.atomic():
+                pass
+            self.stopping.wait(SWEEP_EVERY_S)
+        jobs.sweep()
+
     def schedule(self) -> None:
         for task, every_s in PERIODIC_TASKS.items():
             if time.monotonic() - self.sent_at[task] >= every_s:
@@ -98,7 +106,7 @@ class Supervisor:
 
     def keep_house(self) -> None:
         self.sent_at = dict.fromkeys(PERIODIC_TASKS, time.monotonic())
-        chores = [jobs.sweep, self.schedule] + ([] if settings.REDIS_URL else [broker.prune])
+        chores = [self.sweep, self.schedule] + ([] if settings.REDIS_URL else [broker.prune])
         while not self.stopping.is_set():
             for chore in chores:
                 try:

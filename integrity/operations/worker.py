@@ -34,8 +34,6 @@ def pool_options() -> list[str]:
 
 def main() -> None:
     exit_with_supervisor()
-    # `serve` has just run Django's checks, and they would import every page into the worker.
-    os.environ["CELERY_SKIP_CHECKS"] = "1"
     # `serve` gives this warning itself, in one line.
     warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
     alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]

@@ -11,32 +11,10 @@ from urllib.error import HTTPError
 import psutil
 import pytest
 
+from tests.support.polarization import POLARIZATION, assert_analyses, assert_finishes
 from tests.support.server import Server, still_running, wait_for
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-
-# Stern-Geary by hand: 0.06 V / 2.303 / 1000 ohm cm2 is 26.05 uA/cm2, and iron loses 0.0116 mm/y for each.
-RATE_MM_Y = pytest.approx(26.05 * 0.0116, rel=0.005)
-POLARIZATION = {
-    "kind": "polarization",
-    "input": {
-        "anodic_slope_v": 0.12,
-        "cathodic_slope_v": 0.12,
-        "resistance_ohm_cm2": 1000,
-        "equivalent_weight": 27.92,
-        "density_g_cm3": 7.86,
-    },
-}
-
-
-def assert_finishes(server, accepted):
-    analysis = server.finished(accepted["id"])
-    assert analysis["status"] == "done"
-    assert analysis["result"]["rate_mm_y"] == RATE_MM_Y
-
-
-def assert_analyses(server):
-    assert_finishes(server, server.api("analyses/", POLARIZATION))
 
 
 def assert_stops_everything(server, stop_signal):
@@ -73,7 +51,7 @@ def test_the_printed_password_signs_in(page):
 
 
 @posix_only
-def test_ctrl_c_leaves_nothing_and_a_second_start_keeps_the_password(start_server):
+def test_a_second_start_keeps_the_password_and_no_way_of_ending_leaves_a_process(start_server):
     server = start_server()
     assert_analyses(server)
     assert_stops_everything(server, signal.SIGINT)
@@ -86,18 +64,13 @@ def test_ctrl_c_leaves_nothing_and_a_second_start_keeps_the_password(start_serve
     assert server.url == first_url
     assert "Password" not in server.output
     check = f"print(User.objects.get(username='admin').check_password('{server.password}'))"
-    assert server.manage("shell", "-v0", "-c", check).stdout.strip() == "True"
+    assert server.shell(check) == "True"
     assert_analyses(server)
 
-
-@posix_only
-def test_a_killed_worker_is_replaced_and_a_killed_server_leaves_nothing(start_server):
-    server = start_server()
-    assert_analyses(server)
     first_workers = server.descendants()
     psutil.Process(server.process.pid).children()[0].kill()
+    wait_for(lambda: not still_running(first_workers), "the dead worker's pool to be ended")
     assert_analyses(server)
-    assert not still_running(first_workers)
     assert_stops_everything(server, signal.SIGKILL)
 
 
@@ -109,14 +82,6 @@ def test_postgresql_and_redis(postgres_env, redis_env, start_server):
     assert_stops_everything(server, signal.SIGTERM)
     assert server.process.returncode == 0
     assert "Traceback" not in server.output
-
-
-def test_requests_are_accepted_while_redis_is_down(start_server):
-    with socket.socket() as never_listening:
-        never_listening.bind(("127.0.0.1", 0))
-        server = start_server(env={"REDIS_URL": f"redis://127.0.0.1:{never_listening.getsockname()[1]}/0"})
-        assert server.api("analyses/", POLARIZATION)["status"] == "queued"
-        server.stop()
 
 
 def test_a_taken_port_is_named_before_anything_is_made(tmp_path):

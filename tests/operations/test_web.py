@@ -1,3 +1,4 @@
+import errno
 from unittest.mock import patch
 
 import pytest
@@ -5,6 +6,7 @@ from django.core.management import CommandError
 from django.db import OperationalError
 
 from integrity.operations import web
+from tests.support.polarization import POLARIZATION
 
 
 @pytest.mark.parametrize(
@@ -40,3 +42,14 @@ def test_health_reports_a_lost_database(client):
         response = client.get("/healthz")
     assert response.status_code == 503
     assert response.json() == {"status": "database unavailable"}
+
+
+def test_a_full_disk_is_named_in_the_api_and_in_pages(api, signed_in):
+    full = OSError(errno.ENOSPC, "No space left on device")
+    with patch("integrity.analyses.models.Analysis.keep", side_effect=full):
+        refusal = api.post("/api/v1/analyses/", POLARIZATION)
+    assert refusal.status_code == 507 and "no disk space" in refusal.json()["detail"]
+    assert api.get("/api/v1/analyses/").data["count"] == 0
+    with patch("integrity.ui.pages.render", side_effect=full):
+        page = signed_in.get("/equipment/")
+    assert page.status_code == 507 and "no disk space" in page.text

@@ -14,17 +14,20 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 import psutil
 import pytest
+from django.core.files.base import ContentFile
+from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
-MANAGE = [sys.executable, str(Path(__file__).resolve().parents[2] / "manage.py")]
-PATIENCE_S = 120
+ROOT = Path(__file__).resolve().parents[2]
+MANAGE = [sys.executable, str(ROOT / "manage.py")]
+PATIENCE_S = float(os.environ.get("REMANENT_TEST_PATIENCE_S", 120))
 
 
-def wait_for(condition, what, timeout=PATIENCE_S):
+def wait_for(condition, what, timeout=PATIENCE_S, every=0.1):
     """Poll `condition` and return its first true value."""
     deadline = time.monotonic() + timeout
     while not (value := condition()):
         assert time.monotonic() < deadline, f"Gave up after {timeout} s of waiting for {what}"
-        time.sleep(0.1)
+        time.sleep(every)
     return value
 
 
@@ -37,15 +40,25 @@ def still_running(processes):
     return running
 
 
+def kill_all(processes):
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+    wait_for(lambda: not still_running(processes), "killed processes to end")
+
+
 class Server:
     """Once started, has `url` (no final slash), `username`, `password` and `token`."""
 
     username = "admin"
+    program = MANAGE
 
     def __init__(self, folder, env=None):
         # A developer's own settings must never lead a test to a real database.
-        ours = ("DJANGO_", "REMANENT_", "CELERY_", "DATABASE_URL", "REDIS_URL")
+        ours = ("DJANGO_", "REMANENT_", "CELERY_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SECRET_KEY")
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
+        folder.mkdir(exist_ok=True)
+        self.folder = folder
         self.home = folder / "home"
         self.log = folder / "serve.log"
         self.env = {**inherited, "REMANENT_HOME": str(self.home), **(env or {})}
@@ -53,9 +66,16 @@ class Server:
         self.password = None
 
     def start(self, *arguments):
-        with self.log.open("wb") as log:
-            command = [*MANAGE, "serve", "--port", "0", *arguments]
-            self.process = subprocess.Popen(command, env=self.env, stdout=log, stderr=subprocess.STDOUT)
+        return self.launch([*self.program, "serve", "--port", "0", *arguments])
+
+    def spawn(self, command, log):
+        if log.exists():
+            log.rename(log.with_stem(f"{log.stem}-{time.monotonic_ns()}"))
+        with log.open("ab") as file:
+            return subprocess.Popen(command, env=self.env, cwd=self.folder, stdout=file, stderr=subprocess.STDOUT)
+
+    def launch(self, command):
+        self.process = self.spawn(command, self.log)
         self.url = wait_for(self._announced_url, "the server to start")
         if printed := re.search(r"Password: (\S+)", self.output):
             self.password = printed[1]
@@ -70,9 +90,21 @@ class Server:
     def output(self):
         return self.log.read_text(errors="replace")
 
+    @property
+    def all_output(self):
+        """Of every process, and of earlier starts too."""
+        return "".join(log.read_text(errors="replace") for log in sorted(self.folder.glob("*.log")))
+
     def manage(self, *arguments, check=True):
         """Run another command of manage.py on the same installation."""
-        done = subprocess.run([*MANAGE, *arguments], env=self.env, capture_output=True, text=True, timeout=PATIENCE_S)
+        return self.run([*self.program, *map(str, arguments)], check=check)
+
+    def shell(self, code):
+        """What Python code prints, with the installation's models in scope."""
+        return self.manage("shell", "-v0", "-c", code).stdout.strip()
+
+    def run(self, command, check=True):
+        done = subprocess.run(command, env=self.env, capture_output=True, text=True, timeout=PATIENCE_S)
         assert not (check and done.returncode), done.stderr
         return done
 
@@ -91,15 +123,50 @@ class Server:
 
     def finished(self, analysis_id):
         """Wait for an analysis to end, and return it."""
+        return self._ended(f"analyses/{analysis_id}/")
 
+    def _ended(self, path):
         def ended():
-            analysis = self.api(f"analyses/{analysis_id}/")
-            return analysis["status"] not in ("queued", "running") and analysis
+            job = self.api(path)
+            return job["status"] not in ("queued", "running") and job
 
-        return wait_for(ended, f"analysis {analysis_id}")
+        return wait_for(ended, path)
+
+    def upload(self, text, kind="readings"):
+        """Post a file, and return the upload's id."""
+        body = encode_multipart(BOUNDARY, {"kind": kind, "file": ContentFile(text.encode(), "survey.csv")})
+        headers = {"Authorization": f"Bearer {self.token}", "Content-Type": MULTIPART_CONTENT}
+        with self.open("/api/v1/uploads/", body, headers) as response:
+            return json.load(response)["id"]
+
+    def settled(self, upload_id):
+        """Wait for an upload's step to end, and return the upload."""
+        return self._ended(f"uploads/{upload_id}/")
+
+    def commit(self, upload_id):
+        assert self.settled(upload_id)["state"] == "ready"
+        self.api(f"uploads/{upload_id}/commit/", {})
+        return upload_id
+
+    def wait_until_idle(self):
+        def pending():
+            return sum(self.api(f"analyses/?status={status}&page_size=1")["count"] for status in ("queued", "running"))
+
+        wait_for(lambda: not pending(), "every analysis to end", every=0.5)
 
     def descendants(self):
         return psutil.Process(self.process.pid).children(recursive=True)
+
+    def workers(self):
+        """The worker and its pool."""
+        return self.descendants()
+
+    def processes(self):
+        return [psutil.Process(self.process.pid), *self.descendants()]
+
+    def kill(self):
+        """`kill -9` of every process."""
+        kill_all(self.processes())
 
     def stop(self, stop_signal=signal.SIGTERM):
         if self.process is None or self.process.poll() is not None:

@@ -1,6 +1,7 @@
 """PostgreSQL and Redis, borrowed without touching anything else that they hold."""
 
 import os
+from contextlib import contextmanager
 from urllib.parse import urlsplit
 from uuid import uuid4
 
@@ -14,8 +15,8 @@ def lacking(reason):
     pytest.skip(reason)
 
 
-@pytest.fixture
-def postgres_env():
+@contextmanager
+def empty_postgres():
     """The environment that points a server at an empty database, which is dropped afterwards."""
     import psycopg
 
@@ -27,12 +28,14 @@ def postgres_env():
     except psycopg.Error as error:
         lacking(f"No PostgreSQL to test with; set REMANENT_TEST_POSTGRES_URL ({str(error).splitlines()[0]})")
     with connection:
-        yield {"DATABASE_URL": urlsplit(url)._replace(path=f"/{name}").geturl()}
-        connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+        try:
+            yield {"DATABASE_URL": urlsplit(url)._replace(path=f"/{name}").geturl()}
+        finally:
+            connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
-@pytest.fixture
-def redis_env():
+@contextmanager
+def borrowed_redis():
     """The environment that points a server at Redis, under a key prefix that is cleared afterwards."""
     import redis
 
@@ -46,3 +49,15 @@ def redis_env():
         yield {"REDIS_URL": url, "REMANENT_REDIS_PREFIX": prefix}
         for key in client.scan_iter(f"{prefix}*"):
             client.delete(key)
+
+
+@pytest.fixture
+def postgres_env():
+    with empty_postgres() as env:
+        yield env
+
+
+@pytest.fixture
+def redis_env():
+    with borrowed_redis() as env:
+        yield env
