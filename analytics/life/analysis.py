@@ -174,6 +174,13 @@ def _fit_notices(result: LifeResult, scores: dict[Family, float]) -> Iterator[No
     if close:
         message = f"Others fit about as well as the {in_words(name)}, or better: {', '.join(close)}. Compare them."
         yield Notice(code="close-fits", message=message)
+    shape = result.fits["weibull"].bounds["shape"]
+    if name == "exponential" and not (shape.lower or 0) <= 1 <= (shape.upper or np.inf):
+        message = (
+            "The exponential has a constant failure rate, but these data show one that changes with age. "
+            "With few units AICc favours it for its simplicity alone: choose the Weibull and compare."
+        )
+        yield Notice(code="rate-not-constant", message=message)
     beyond = [f"age {at.age:.4g}" for at in chosen.at if at.age > result.oldest][:3]
     beyond += ["the mean life"] * (chosen.mean_life is None or chosen.mean_life > result.oldest)
     if beyond:

@@ -98,3 +98,9 @@ def test_awkward_data_are_refused_at_once_or_fitted_within_their_bounds():
             low, line, high = (np.array(found["curves"][f"failed{side}"]) for side in ("_lower", "", "_upper"))
             assert ((low >= 0) & (low <= line + 1e-6) & (line <= high + 1e-6) & (high <= 1)).all()
     assert fitted > 30
+
+
+def test_an_exponential_that_wins_only_by_simplicity_is_flagged():
+    result = run("life", {"observations": observations((70, 70), (95, 95), (115, 115), (33, None))})
+    assert result["best"] == "exponential"
+    assert "rate-not-constant" in codes(result)
