@@ -56,6 +56,12 @@ PIG_RUN = Layout(
         Field("depth_pct", "depth", Number(units.PERCENT, minimum=0, maximum=1000), _DEPTH),
         Field("depth_mm", "depth as a length", Number(units.LENGTH, minimum=0, maximum=1000), _DEPTH),
         Field(
+            "remaining_mm",
+            "remaining wall",
+            Number(units.LENGTH, minimum=0, maximum=200),
+            (re.compile(r"(min(imum)? )?(remaining|rem|residual) (wall( thickness)?|thickness|wt|t)"), "rwt"),
+        ),
+        Field(
             "length_mm",
             "length",
             Number(units.LENGTH, minimum=0, maximum=1e6),
@@ -160,7 +166,7 @@ PIG_RUN = Layout(
         Field("run", "run", Text(max_length=40), ("ili run", "pig run", "inspection year", "ili year"), fill_down=True),
         Field("run_date", "date of the run", Date(), (_RUN_DATE,), from_title=True),
     ),
-    one_of=(("depth_pct", "depth_mm"),),
+    one_of=(("depth_pct", "depth_mm", "remaining_mm"),),
     finish=finish_tally,
     example=(
         (

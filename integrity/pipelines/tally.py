@@ -36,6 +36,8 @@ def finish_tally(table: Table, answers: Answers) -> None:
     _span_repairs(table, meanings)
     _take_from_upstream_weld(table)
     loss = frame["feature"] == "metal-loss"
+    lost = (frame["wall_mm"] - frame["remaining_mm"]).round(6)
+    frame["depth_mm"] = frame["depth_mm"].fillna(lost.where(loss & (lost >= 0)))
     frame["depth_pct"] = frame["depth_pct"].fillna((100 * frame["depth_mm"] / frame["wall_mm"]).round(6).where(loss))
     named = frame["description"].map({name: surface_in(name) for name in frame["description"].unique()})
     surface = frame["surface"].where(frame["surface"].notna(), frame["internal"])
@@ -54,7 +56,7 @@ def _full_names(frame: pd.DataFrame) -> pd.Series:
 def _meanings(table: Table, answers: Answers) -> pd.Series:
     frame = table.frame
     names = frame["description"]
-    deep = (frame["depth_pct"] > 0) | (frame["depth_mm"] > 0)
+    deep = (frame["depth_pct"] > 0) | (frame["depth_mm"] > 0) | (frame["remaining_mm"] < frame["wall_mm"])
     with_depth, counts = set(names[deep]), names[names != ""].value_counts()
     known = {name: _answered(name, answers) or meaning_of(name) for name in map(str, counts.index)}
     has_welds = "weld" in known.values()
@@ -73,7 +75,7 @@ def _meanings(table: Table, answers: Answers) -> pd.Series:
     if passed_over:
         listed = ", ".join(map(quoted, passed_over[:MOST_NAMES_ASKED]))
         table.facts.append(f"These names are unknown and have no depth, so they are kept as other features: {listed}.")
-    unnamed = (names == "") & (frame["depth_pct"].notna() | frame["depth_mm"].notna())
+    unnamed = (names == "") & frame[["depth_pct", "depth_mm", "remaining_mm"]].notna().any(axis=1)
     if unnamed.any():
         table.facts.append(f"Rows with a depth and no feature name are read as metal loss: {unnamed.sum():,} of them.")
     return names.map(known).astype(object).mask(unnamed, "metal-loss").fillna("other")

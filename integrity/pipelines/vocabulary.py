@@ -37,7 +37,10 @@ _RULES = tuple(
         ("crack", r"cracks?|crac|cracking|scc"),
         ("cluster", r"cluster|cocl|clstr"),
         ("manufacturing", rf"{_LOSS}\b.*\b{_MILL}|{_MILL}\b.*\b{_LOSS}"),
-        ("metal-loss", r"metal ?loss|wall loss|ml|melo|corrosion|corr|pit|pitting|erosion|perdida de metal|korrosion"),
+        (
+            "metal-loss",
+            r"metal ?loss|wall loss|ml|melo|corrosion|corr|pit|pitting|pinhole|erosion|perdida de metal|korrosion",
+        ),
         ("anomaly", rf"({_GIRTH}|seam|mill|manufacturing|mfg) (anomaly|defect|irregularity|indication)|gwan|lwan|mian"),
         ("anomaly", r"lamination|lami|inclusion|^other anomaly$"),
         # A marker shows where some repair is, and not that it bears pressure.

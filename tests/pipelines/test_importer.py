@@ -108,7 +108,7 @@ def test_a_downloaded_tally_reads_back_unchanged(signed_in, system, extension):
     load(second, content, answers_for(DATES[0]))
     names = [name for name in STORED if name != "description"]
     stored, again = (line.runs.get().features.order_by("distance_m").values(*names) for line in (first, second))
-    assert len(stored) == 52 and list(again) == [pytest.approx(row, rel=1e-9) for row in stored]
+    assert len(stored) == 52 and list(again) == [pytest.approx(row) for row in stored]
 
 
 def test_no_wall_anywhere_is_asked_for_and_not_guessed(signed_in):

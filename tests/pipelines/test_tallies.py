@@ -50,6 +50,11 @@ def test_imperial_figures_are_converted_and_the_wall_comes_from_the_weld():
     assert (loss["joint"], loss["surface"], loss["weld_offset_m"]) == ("10", "internal", 3.81)
 
 
+def test_depth_from_the_remaining_wall():
+    [loss] = rows_of("Distance (m),WT (mm),Remaining wall (mm)\n1,10,7.5\n")
+    assert (loss["feature"], loss["depth_pct"]) == ("metal-loss", 25)
+
+
 def test_only_an_unknown_name_that_matters_is_asked_about():
     text = HEAD + "0,Weld,8,,\n1,XQ,8,30,20\n2,Gouge,8,,\n3,Fence,8,,\n4,Indication near bend,8,25,10\n"
     asked = [question.key for question in read(text.encode(), PIG_RUN).questions]
