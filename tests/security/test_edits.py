@@ -94,4 +94,4 @@ def test_the_api_refuses_a_change_to_an_older_version(api):
             assert send(path, {"tag": "V-2"}, HTTP_IF_MATCH=tag).status_code == 412
     assert api.get(path).json()["tag"] == "V-1"
     assert api.patch(path, {"name": "Pot"}, HTTP_IF_MATCH=f"{first}, W/{second}").status_code == 200
-    assert api.delete(path, HTTP_IF_MATCH="*").status_code == 204
+    assert api.patch(path, {"name": "Tank"}, HTTP_IF_MATCH="*").status_code == 200

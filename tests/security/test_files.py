@@ -17,6 +17,8 @@ def upload(db):
     _, pages, _ = person("author", Role.ENGINEER, north)
     pages.post("/uploads/new/", {"kind": "readings", "file": SimpleUploadedFile("survey.html", SURVEY, "text/html")})
     run_queued()
+    pages.post(f"/uploads/{Upload.objects.get().pk}/commit/", {"leave_out_problems": "on"})
+    run_queued()
     return Upload.objects.get(site=north)
 
 
