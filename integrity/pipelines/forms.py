@@ -31,7 +31,8 @@ class PipeForm(RecordForm):
 
     def __init__(self, *args: Any, instance: Pipeline, **kwargs: Any) -> None:
         self.equipment = instance.equipment if instance.equipment_id else Equipment(category="pipeline")
-        self.base_fields = forms.fields_for_model(Equipment, _OF_EQUIPMENT) | self.base_fields
+        fields = forms.fields_for_model(Equipment, _OF_EQUIPMENT)
+        self.base_fields = fields | self.base_fields  # type: ignore[misc]
         super().__init__(*args, instance=instance, initial=forms.model_to_dict(self.equipment, _OF_EQUIPMENT), **kwargs)
         self.fields["tag"].help_text = "Such as PL-24."
         self.fields["in_service_on"].help_text = "With its age, a single run gives growth rates."

@@ -117,7 +117,7 @@ def _other_grades(pipeline: Pipeline, table: Table, answers: Answers) -> list[Se
     """A segment for each wall whose strength in the tally is not the pipeline's, if the person agrees."""
     frame, segments = table.frame, []
     own = pipeline.strengths()["smys_mpa"]
-    known = pipeline.segments.filter(from_m=None, to_m=None).values_list("wall_mm", flat=True)
+    known = [each.wall_mm for each in pipeline.segments.all() if each.wall_mm and not each.is_placed]
     # The weakest, where one wall comes in several grades.
     for wall, smys in frame.groupby(frame["wall_mm"].round(2))["smys_mpa"].min().dropna().items():
         if _same(smys, own) or any(_same(wall, other) for other in known) or not _is_wall(wall, pipeline):

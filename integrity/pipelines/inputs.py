@@ -117,8 +117,10 @@ def segments_of(pipeline: Pipeline, wall_mm: float) -> Iterator[Json]:
     """
     segments = list(pipeline.segments.all())
     placed = [segment for segment in segments if segment.is_placed]
-    usual = pipeline.pipe() | {"wall_mm": wall_mm}
-    kinds = [usual | segment.own() | {"name": segment.name} for segment in segments if not segment.is_placed]
+    usual: Json = pipeline.pipe() | {"wall_mm": wall_mm}
+    kinds: list[Json] = [
+        usual | segment.own() | {"name": segment.name} for segment in segments if not segment.is_placed
+    ]
     if not any(math.isclose(kind["wall_mm"], wall_mm, rel_tol=0.01) for kind in kinds):
         kinds.append(usual)
     # Metal loss with no wall of its own takes the first that fits.

@@ -8,6 +8,7 @@ import numpy as np
 from django.db.models import F
 
 from analytics.contract import add_years, years_between
+from integrity.analyses.sources import Json
 from integrity.pipelines.figures.common import CLOCK, DEPTH, DEPTH_LIMIT_PCT, DISTANCE, links, run_styles
 from integrity.pipelines.joints import Joint
 from integrity.pipelines.models import Defect, Sighting
@@ -37,9 +38,9 @@ def joint_chart(analysis: Any, joint: Joint, diameter_mm: float, marked: Any = N
     chart = Chart("joint", f"{joint}, unrolled", along, CLOCK, caption, 380)
     for run, (name, colour, symbol) in run_styles(analysis.result).items():
         if own := [row for row in drawn if str(row.run_id) == run]:
-            outline = {"line": {"color": colour, "width": 1}, "fill": "toself", "fillcolor": charts.faded(colour, 0.15)}
-            group = {"legendgroup": run, "showlegend": False, "hoverinfo": "skip"}
-            chart.line(name, *_boxes(own, diameter_mm), **outline, **group)
+            boxes: Json = {"line": {"color": colour, "width": 1}, "fillcolor": charts.faded(colour, 0.15)}
+            x, y = _boxes(own, diameter_mm)
+            chart.line(name, x, y, fill="toself", legendgroup=run, showlegend=False, hoverinfo="skip", **boxes)
             text = [f"{plain(name)}: {units.PERCENT.text(row.depth_pct)} deep at {clock(row.clock_deg)}" for row in own]
             clicks = links(analysis.pk, [row.feature_id for row in own]) | {"text": text, "hoverinfo": "text+x"}
             x, y = [row.distance_m for row in own], [row.clock_deg for row in own]
@@ -67,7 +68,7 @@ def _boxes(rows: Sequence[Sighting], diameter_mm: float) -> tuple[list[Any], lis
 
 
 def history(analysis: Any, sightings: Sequence[Sighting], defect: Defect | None) -> Chart | None:
-    dates = {int(run["id"]): day(run["date"]) for run in analysis.result["runs"]}
+    dates: dict[Any, Any] = {int(run["id"]): day(run["date"]) for run in analysis.result["runs"]}
     seen = [row for row in sightings if row.depth_pct is not None]
     if not seen:
         return None

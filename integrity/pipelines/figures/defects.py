@@ -40,7 +40,7 @@ def _add_points(chart: Chart, analysis: Any, points: Json, x: str, y: str) -> No
             scale = {"colorscale": _DEPTH_SCALE, "cmin": 0, "cmax": DEPTH_LIMIT_PCT, "colorbar": bar}
             marker = {"color": part["depth_pct"].fillna(0).round(1).tolist(), "size": 6, **scale}
         rows = part.astype(object).where(part.notna(), None).to_dict("records")
-        hover = {"text": [_describe(row) for row in rows], "hoverinfo": "text"}
+        hover: Json = {"text": [_describe(row) for row in rows], "hoverinfo": "text"}
         label = "Repaired" if repaired else "Unrepaired"
         chart.points(label, part[x], part[y], marker=marker, **hover, **links(analysis.pk, part["id"]))
 

@@ -38,7 +38,7 @@ def _history(feature: Feature, request: HttpRequest, analysis: Any) -> Json:
     sighting = rows.filter(feature=feature).first()
     if sighting is None:
         return {}
-    names = {int(run): name for run, name in run_names(analysis.result).items()}
+    names: dict[Any, str] = {int(run): name for run, name in run_names(analysis.result).items()}
     order = list(names)
     chain = sorted(rows.filter(chain=sighting.chain), key=lambda row: order.index(row.run_id))
     found = Defect.objects.filter(analysis=analysis, chain=sighting.chain).first()

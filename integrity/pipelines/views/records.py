@@ -46,7 +46,7 @@ TALLY = [
 
 def pipeline_list(request: HttpRequest) -> HttpResponse:
     current = Analysis.objects.current().filter(kind="pipeline", equipment=OuterRef("pk"))
-    rows = Equipment.objects.allowed(request.user).filter(category="pipeline").select_related("site")
+    rows: Any = Equipment.objects.allowed(request.user).filter(category="pipeline").select_related("site")
     rows = rows.annotate(
         runs=Count("pipeline__runs"),
         latest=Max("pipeline__runs__date"),

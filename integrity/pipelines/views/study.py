@@ -21,7 +21,7 @@ def _lives_chart(lives: list[Json], since_run_y: float) -> Chart | None:
     chart = Chart("lives", "The lives side by side", Axis("Life from the latest run", units.YEARS), names, height=260)
     colours = [charts.RED if life["key"] == "first_failure" else charts.SKY for life in known]
     years = [life["life_y"] for life in known]
-    look = {"orientation": "h", "marker": {"color": colours}, "text": [*map(units.YEARS.text, years)]}
+    look: Json = {"orientation": "h", "marker": {"color": colours}, "text": [*map(units.YEARS.text, years)]}
     return chart.bars("Life", years, [life["label"] for life in known], **look).mark("Today", since_run_y)
 
 
