@@ -6,7 +6,6 @@ The Aralia trees need REMANENT_REFERENCE_DATA. The comparison needs SCRAM on the
 import csv
 import math
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -43,7 +42,7 @@ def solved(read: open_psa.FaultTree) -> float:
 
 
 def scram(path: Path) -> tuple[float, float, float]:
-    """SCRAM's probability, the CPU time of its whole process, and the time that it reports for its analysis.
+    """SCRAM's probability, the CPU time of its whole process, and the least time that it reports for its analysis.
 
     It always lists cut sets. Holding them to order 1 makes that quick, and leaves the probability exact.
     """
@@ -57,7 +56,7 @@ def scram(path: Path) -> tuple[float, float, float]:
             inner.append(sum(float(each.text) for each in found.find(".//calculation-time")))
         after = psutil.Process().cpu_times()
     spent = after.children_user + after.children_system - before.children_user - before.children_system
-    return float(found.find(".//sum-of-products").get("probability")), spent / SCRAM_RUNS, statistics.median(inner)
+    return float(found.find(".//sum-of-products").get("probability")), spent / SCRAM_RUNS, min(inner)
 
 
 def public_trees(report: Report, folder: Path) -> None:

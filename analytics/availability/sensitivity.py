@@ -90,8 +90,9 @@ def exact_swings(exact: Exact) -> list[Swing]:
 def mtbf_study(given: AvailabilityInput, crisp: Values, interval: Bands) -> list[MtbfSurface]:
     """Garg's table 4: MTBF = A·t/ENOF + τ with t = −ln R / λ, over the widest `interval` ranges of τ and ENOF."""
     support, mid = interval.support.model_dump(), crisp.model_dump()
-    repairs = np.linspace(*support["repair_time_h"], GRID)
-    failures = np.linspace(*support["expected_failures"], GRID)
+    repairs, failures = (
+        np.linspace(support[name][0], support[name][1], GRID) for name in ("repair_time_h", "expected_failures")
+    )
     if not np.isfinite([repairs, 1 / failures]).all():
         return []
     low, high = support["failure_rate_per_h"]

@@ -20,7 +20,7 @@ class SystemSerializer(RecordSerializer):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         # The editor may leave a group unfinished, but a structure that is sent whole must be whole.
         system = copy.copy(self.instance) or System()
-        sent = {name: attrs[name] for name in ("structure", "groups") if name in attrs}
+        sent: dict[str, Any] = {name: attrs[name] for name in ("structure", "groups") if name in attrs}
         if any(value != getattr(system, name) for name, value in sent.items()):
             vars(system).update(sent)
             system.check_structure(draft=False)

@@ -58,16 +58,21 @@ class RateForm(RecordForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.initial.setdefault("rate_unit", "per_h" if self.instance.pk else "per_y")
+        self.initial.setdefault("rate_unit", "per_y")
         for name in self.fields.keys() & RATE_FIELDS:
             label = str(self.instance._meta.get_field(name).verbose_name).capitalize()
             self.fields[name] = forms.FloatField(label=f"{label} or MTBF", required=False, validators=[positive])
+            if stored := getattr(self.instance, name):
+                self.initial[name] = float(f"{stored * HOURS_PER_YEAR:.7g}")
 
     def clean(self) -> Any:
         data = self.cleaned_data
         _, hours, is_time = RATE_UNITS[data.get("rate_unit", "per_h")]
         for name in RATE_FIELDS:
-            if data.get(name):
+            if data.get("rate_unit") == "per_y" and data.get(name) and data[name] == self.initial.get(name):
+                # A figure left as it was shown must not drift by its rounding.
+                data[name] = getattr(self.instance, name)
+            elif data.get(name):
                 data[name] = 1 / (data[name] * hours) if is_time else data[name] / hours
         _, low, high = RATE_FIELDS
         if is_time and data.get(low) and data.get(high):

@@ -197,7 +197,6 @@ class Component(Feed):
     def saved(self, before: Any) -> None:
         if before and before.name != self.name:
             self._replace_in_diagram(before.name, self.name)
-            before.system = self.system
         super().saved(before)
 
     def deleted(self, log: Any) -> None:

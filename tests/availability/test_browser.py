@@ -4,7 +4,10 @@ from playwright.sync_api import expect
 def test_a_system_built_by_keyboard_gets_its_bands(page):
     def add(name, rate, repair):
         expect(page.locator("#id_create-name")).to_be_focused()
-        page.keyboard.type(f"{name}\t{rate}\t\t{repair}\n")
+        # The unit of the rate stays at failures a year.
+        for text, key in ((name, "Tab"), (rate, "Tab"), ("", "Tab"), (repair, "Enter")):
+            page.keyboard.type(str(text))
+            page.keyboard.press(key)
         expect(page.locator(".outline")).to_contain_text(name)
         settle()
 
@@ -21,6 +24,7 @@ def test_a_system_built_by_keyboard_gets_its_bands(page):
     page.select_option("#id_site", label="Editor site")
     page.press("#id_name", "Enter")
 
+    page.wait_for_url("**/diagram/")
     page.focus("#id_create-name")
     add("Deaerator", 0.1, 10)
     page.press("#open-group", "Enter")

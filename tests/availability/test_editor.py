@@ -1,8 +1,11 @@
 import pytest
 
+from analytics.availability import open_psa
+from analytics.availability.structure import MOST_DEPTH
 from integrity.analyses.models import Analysis
 from integrity.availability.inputs import lacks
 from integrity.availability.models import Component, System
+from tests.support.records import run_queued
 
 FILTERS = {"parallel": ["Filter 1", "Filter 2"], "name": "Filters"}
 WASHERS = {"parallel": ["Washer 1", "Washer 2"], "name": "Washers"}
@@ -102,3 +105,25 @@ def test_bad_settings_are_named(blank, signed_in, field, value):
     response = signed_in.post("/systems/new/", given | {"non_membership": 0.2, field: value})
     assert list(response.context["form"].errors) == [field]
     assert System.objects.count() == 1
+
+
+def test_a_rate_left_as_shown_does_not_drift(bleaching, signed_in):
+    bleaching.components.filter(name="Tank").update(failure_rate_per_h=1 / 7000)
+    url = f"/systems/components/{bleaching.components.get(name='Tank').pk}/edit/"
+    shown = {field.name: field.value() for field in signed_in.get(url).context["form"] if field.value() is not None}
+    assert (shown["failure_rate_per_h"], shown["rate_unit"]) == (1.252286, "per_y")
+    assert signed_in.post(url, shown | {"name": "Vat"}).status_code == 302
+    assert bleaching.components.get(name="Vat").failure_rate_per_h == 1 / 7000
+
+
+def test_the_deepest_system_can_be_seen_and_exported_but_not_deepened(bleaching, signed_in, edit):
+    block = "Tank"
+    for level in range(MOST_DEPTH):
+        block = {"series" if level % 2 else "parallel": [block, "Filter 1" if level else "Washer 1"]}
+    bleaching.structure, deepest = block, "0" + ".0" * MOST_DEPTH
+    bleaching.save()
+    run_queued()
+    for tail in ("", "diagram/"):
+        assert "<title>Tank</title>" in signed_in.get(bleaching.get_absolute_url() + tail, {"block": deepest}).text
+    assert open_psa.read(signed_in.get(f"/systems/{bleaching.pk}/open-psa/").content).system == block
+    assert "more than 80 levels" in edit(bleaching, deepest, "wrap", kind="series")

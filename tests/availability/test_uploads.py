@@ -108,6 +108,19 @@ def test_a_log_asks_for_its_period_gives_estimates_and_is_undone(bleaching, prev
     assert (bleaching.components.get(name="Tank").data, bleaching.components.count()) == (before, 5)
 
 
+@pytest.mark.parametrize(
+    "log",
+    [
+        "Equipment;Date;Downtime (h)\nPump;14.03.2023;7,5\nPump;20.11.2023;4,5\n",
+        "Asset,Start,End\nPump,2023-03-26T00:00+01:00,2023-03-26T08:30+02:00\nPump,2023-06-01T00:00Z,2023-06-01T04:30Z\n",
+    ],
+)
+def test_a_log_with_durations_or_time_zones(blank, save, log):
+    save("failure-log", log, blank, **YEAR)
+    pump = blank.components.get()
+    assert (pump.failure_rate_per_h, pump.repair_time_h) == pytest.approx((2 / 8748, 6), rel=1e-5)
+
+
 def test_impossible_outages_are_named(blank, preview):
     more = ["Tank,2023-02-01 05:00,2023-02-01 06:00", "Fan,2023-03-02 09:00,2023-03-01 09:00"]
     more += ["Fan,2022-03-01 09:00,2022-03-01 10:00", "Fan,2023-05-01 09:00,"]

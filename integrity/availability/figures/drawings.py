@@ -44,8 +44,8 @@ class Drawing:
         details = {"folded": f"{node.size} blocks", "shared": "shared", "more": "show them"}
         parts = [details.get(node.kind, "")]
         if node.share is not None and not node.is_open:
-            share = "under 0.1%" if node.share < 0.001 else SHARE.text(node.share)
-            parts.append(share if node.kind == "component" else f"≤ {SHARE.text(max(node.share, 0.001))}")
+            share = "< 0.1%" if node.share < 0.001 else SHARE.text(node.share)
+            parts.append(share if node.kind == "component" else f"top {share}")
         label = _clipped(node.name or node.rule, LETTERS)
         self.boxes.append(Box(node, x, y, WIDTH, HEIGHT, label, ", ".join(filter(None, parts))))
 

@@ -34,6 +34,13 @@ class Node:
         """What a group without a name is called."""
         return "The whole system" if self.path == "0" else f"Group {number_of(tuple(map(int, self.path.split('.'))))}"
 
+    def rows(self) -> list[tuple["Node", range]]:
+        """Each node in order, with a step for each list that ends after it. A template cannot recurse so deep."""
+        found = [(self, range(0)), *(row for child in self.children for row in child.rows())]
+        if self.children:
+            found[-1] = found[-1][0], range(len(found[-1][1]) + 1)
+        return found
+
     @property
     def is_open(self) -> bool:
         return self.kind in ("series", "parallel", "at_least")
