@@ -16,6 +16,7 @@ Said = Iterator[tuple[str, str]]
 
 # Below this index, cycling adds under 0.1% to the ageing of the paper's valve.
 SLIGHT_INDEX = 0.03
+FAR_ACCELERATION = 10
 NOTABLE_SWING_K, NOTABLE_SWING_OF_PRESSURE = 5.0, 0.02
 _DONE = {
     "blank": ("blank-readings", "Blank {} readings were left out ({:,})."),
@@ -83,6 +84,12 @@ def _about_the_model(laws: Laws, studies: dict[Variable, Study], result: Operati
     data = laws.data
     if result.hazard_limit_at_y is None:
         yield "limit-not-reached", "The hazard does not reach its limit in a thousand years."
+    if result.acceleration > FAR_ACCELERATION:
+        yield (
+            "far-from-reference",
+            f"It ages {result.acceleration:,.0f} times as fast as the baseline, far from the model's reference. "
+            "Take that as a sign of severe service, not as an exact figure, and check the ageing model.",
+        )
     if result.shape < 1:
         yield "falling-hazard", "With a shape under 1 the hazard is highest when new, so its limit sets no useful date."
     for variable, field in FIELDS.items():

@@ -35,7 +35,7 @@ def load() -> None:
             pressure = 5 + sum((size * np.sin(2 * np.pi * rate * years) for size, rate in swings), 0 * years)
             _record(device, age_y, years, pressure=pressure, temperature=450 + heat_swing * np.sin(12 * np.pi * years))
     _separator_valve()
-    pilot = {"type": "pilot-operated", "service": "mild", "set_pressure_mpa": 1.6, "vibration": True}
+    pilot: dict[str, Any] = {"type": "pilot-operated", "service": "mild", "set_pressure_mpa": 1.6, "vibration": True}
     _device(
         "PSV-301",
         "Air receiver, with no history",

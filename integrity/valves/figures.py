@@ -48,7 +48,10 @@ def probability(result: Json) -> Chart:
 
 
 def hazard(result: Json) -> Chart:
-    chart = Chart("hazard", "Hazard", date_axis(), Axis("Failure rate", HAZARD, FROM_ZERO))
+    # A curve far above the limit would flatten the limit onto the axis.
+    top = 8 * result["hazard_limit_per_y"]
+    scale: Json = {"range": [0, top]} if max(result["curves"]["hazard_per_y"]) > top else FROM_ZERO
+    chart = Chart("hazard", "Hazard", date_axis(), Axis("Failure rate", HAZARD, scale))
     chart.caption = "How often a device like it fails, if it is sound so far. It is due when a curve meets the limit."
     chart.limit("Limit", result["hazard_limit_per_y"])
     return _against_time(result, chart, "hazard_per_y", "baseline_hazard_per_y", "fail_to_open_hazard_per_y")
@@ -112,9 +115,7 @@ def mode_charts(result: Json, variable: str) -> list[Chart]:
 
 def _frequency_scale(modes: list[Json]) -> dict[str, Any]:
     rates = [mode["frequency_per_y"] for mode in modes]
-    return (
-        {"type": "log", "dtick": 1, "exponentformat": "none"} if rates and max(rates) > 12 * min(rates) else FROM_ZERO
-    )
+    return {"type": "log", "dtick": 1, "tickformat": ",~r"} if rates and max(rates) > 12 * min(rates) else FROM_ZERO
 
 
 def causes(result: Json) -> Chart:

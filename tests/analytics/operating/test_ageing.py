@@ -68,6 +68,7 @@ def test_a_power_law_and_temperature_cycling():
     model = {"scale_y": 10, "shape": 2, "temperature_cycling": {"amplitude_k": 20, "frequency_per_y": 3}, **law}
     result = analyse(ages, tones(ages, []), tones(ages, [(40, 24)], 400), model=model)
     assert result["acceleration"] == approx(1.25**2 * 2 * 2**1.9 * 8 ** (2 / 3), rel=0.01)
+    assert "far-from-reference" in codes(result)
     assert sum(cause["share"] for cause in result["causes"]) == approx(1)
     assert result["records"]["temperature"]["rainflow_index"] == approx(2**1.9 * 4, rel=0.05)
 
