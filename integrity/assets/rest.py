@@ -191,7 +191,7 @@ class LinkedViewSet(RecordViewSet):
     @classmethod
     def __init_subclass__(cls) -> None:
         # Each subclass has its own serializer to describe.
-        many = cls.serializer_class(many=True)  # type: ignore[misc]
+        many = cls.serializer_class(many=True)
         extend_schema_view(upsert=extend_schema(request=many, responses=UpsertedSerializer, filters=False))(cls)
 
     @action(detail=False, methods=["post"])
