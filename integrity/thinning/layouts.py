@@ -61,11 +61,15 @@ READINGS = Layout(
             Text(),
             (
                 *("tml", "cml tml", "tml cml", "cml tag", "cml location", "tml location", "cml point", "tml point"),
-                re.compile(r"(condition|corrosion|thickness) (monitoring|measurement) location"),
+                re.compile(
+                    r"(condition|corrosion|thickness) (monitoring|measurement) location|monitoring (location|point)"
+                ),
                 *("messstelle", "location", "loc", "measurement location", "ubicación", "measurement point"),
                 *("test point", "inspection point", "tmp", "mp", "punto de medición", "messpunkt", "point", "punto"),
+                *("point de mesure", "ponto de medição", "ponto"),
             ),
             required=True,
+            ask_fill_down=True,
         ),
         Field(
             "point",
@@ -85,9 +89,10 @@ READINGS = Layout(
                 re.compile(r"date (of )?(inspection|survey|reading|measurement|test|inspected|measured|taken|read)"),
                 re.compile(r"(inspected|measured|surveyed|taken|read)( on)?"),
                 *("fecha", "fecha de inspección", "fecha de medición", "datum", "messdatum", "prüfdatum", "data"),
-                *("date time", "timestamp"),
+                *("date de mesure", "date d'inspection", "data da inspeção", "date time", "timestamp"),
             ),
             required=True,
+            ask_fill_down=True,
             from_title=True,
         ),
         Field(
@@ -98,6 +103,7 @@ READINGS = Layout(
                 re.compile(rf"({_MEASURED} )+{_THICKNESS}( readings?)?|{_THICKNESS} ({_MEASURED}|readings?|act)"),
                 re.compile(_THICKNESS),
                 re.compile(rf"({_MEASURED} )?(readings?|measurements?)|measured( value)?|actual|ut|tact|tmeas"),
+                re.compile(r"(measurement|reading|thickness) value|min(imum)? reading"),
                 re.compile(r"(espesor|espessura|epaisseur|spessore)( medid[oa]| mesuree| actual| de pared)?"),
                 *("wanddicke", "wandstärke", "dicke", "messwert", "wanddikte", "wallthickness", "value"),
             ),

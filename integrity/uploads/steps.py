@@ -19,17 +19,8 @@ State = Upload.State
 OPEN = (State.ASKING, State.READY, State.FAILED, State.CANCELLED)
 # Answers that hold for every file of a vendor, unlike a date, a tag or a decision about stored data.
 LASTING = (
-    "column",
-    "field",
-    "unit",
-    "date_order",
-    "decimal",
-    "fractions",
-    "word",
-    "groups",
-    "blanks",
-    "encoding",
-    "sheet",
+    *("column", "field", "unit", "date_order", "decimal", "fractions"),
+    *("word", "groups", "blanks", "encoding", "sheet"),
 )
 
 
@@ -59,10 +50,7 @@ def start(
         answers=dict(answers or {}),
         mapping=mapping,
     )
-    try:
-        _keep(upload, file)
-    except OSError as error:
-        raise Refused(f"The server could not store {upload}: {error.strerror}. Tell its administrator.") from error
+    _keep(upload, file)
     upload.ring()
     return upload
 

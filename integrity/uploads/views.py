@@ -37,11 +37,7 @@ def new(request: HttpRequest, template: str = "uploads/new.html", **context: Any
     data = (request.POST, request.FILES) if request.method == "POST" else ()
     form = NewUploadForm(*data, kind=kind, user=request.user, initial=request.GET.dict())
     if form.is_valid():
-        try:
-            first, *others = form.start()
-        except Refused as error:
-            messages.error(request, str(error))
-            return redirect(request.get_full_path())
+        first, *others = form.start()
         if not others:
             return redirect(first)
         messages.success(request, f"{len(others) + 1} files are being read. Open each to check and commit it.")

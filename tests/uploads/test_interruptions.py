@@ -7,12 +7,11 @@ from pathlib import Path
 
 import pytest
 from django.core.files.base import ContentFile
-from django.core.files.storage import FileSystemStorage
+from django.core.files.storage import default_storage
 from django.db import transaction
 
 from integrity.thinning import importer
 from integrity.uploads import bulk, saving, steps
-from integrity.uploads.kinds import Refused
 from integrity.uploads.models import Upload
 from tests.support.server import Server
 
@@ -25,13 +24,13 @@ def files(settings, tmp_path):
     return lambda: sorted(f"uploads/{path.name}" for path in (tmp_path / "uploads").iterdir())
 
 
-def test_a_full_disk_is_named_and_leaves_nothing(uploader, files, monkeypatch):
-    def half(storage, name, content):
-        Path(storage.path(name)).write_text("half")
+def test_a_full_disk_leaves_nothing(uploader, files, monkeypatch):
+    def half(name, content):
+        Path(default_storage.path(name)).write_text("half")
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(FileSystemStorage, "_save", half)
-    with pytest.raises(Refused, match="No space left"):
+    monkeypatch.setattr(default_storage, "save", half)
+    with pytest.raises(OSError, match="No space left"):
         uploader.preview(SURVEY)
     assert (files(), Upload.objects.count()) == ([], 0)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
+from integrity.pipelines.layouts import PIG_RUN
 from integrity.thinning.layouts import FITS, RATES, READINGS
 from integrity.uploads.reading import Clock, Field, Layout, Number, Timestamp, Unreadable, read, units
 
@@ -129,7 +130,8 @@ def test_an_accent_is_the_same_however_it_is_stored():
 
 def test_the_examples_in_the_manual_read_as_it_says():
     manual = (Path(__file__).parents[2] / "docs" / "uploads.md").read_text("utf-8")
-    examples = re.findall(r"```csv\n(.*?)```", manual, re.DOTALL)
+    surveys = manual.partition("## Shapes of a thickness survey")[2].partition("\n## ")[0]
+    examples = re.findall(r"```csv\n(.*?)```", surveys, re.DOTALL)
     assert examples
     for example in examples:
         assert set(TWO) <= set(values(survey(example))), example
@@ -224,6 +226,37 @@ def test_every_other_column_may_be_a_tag():
 def test_a_layout_reads_its_own_example(layout):
     table = read(workbook(A=layout.example), layout)
     assert (len(table.frame), table.problems) == (len(layout.example) - 1, [])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "CML,Baseline 14/09/2016 (mm),Current 20/04/2021 (mm),Loss (mm)\nS1,30.6,29.2,1.4",
+        "All thicknesses in mm\nMonitoring location,Date,Minimum reading\nS1,2016-09-14,30.6\nS1,2021-04-20,29.2",
+        "CML,Date,0° (mm),90° (mm),Min reading (mm)\nS1,2016-09-14,30.6,,30.6\nS1,2021-04-20,,29.2,29.2",
+        "CML,Date,Wall (mm)\n-,-,mm\nS1,2016-09-14,30.6\nS1,2021-04-20,29.2",
+    ],
+)
+def test_contractors_headings(text):
+    assert values(survey(text)) == TWO
+
+
+def test_merged_cmls_are_asked_about_but_one_gap_is_a_problem():
+    text = HEAD + "S1,2016-09-14,30.6\n,2021-04-20,29.2\nS2,2016-09-14,31\n"
+    assert [problem.row for problem in survey(text).problems] == [3]
+    text += ",2021-04-20,30\n"
+    assert survey(text).questions[0].key == "blanks:cml"
+    assert values(survey(text, **{"blanks:cml": "above"}), ["cml"]) == [("S1",), ("S1",), ("S2",), ("S2",)]
+
+
+def test_negatives_as_accounts_write_them_and_a_total_that_is_no_rate():
+    table = read(b"CML,Rate (mm/y)\nS1,(0.02)\nS2,0.03-\nS3,0.25\nTotal,0.2\n", RATES)
+    assert values(table, ["rate_mm_y"]) == [(-0.02,), (-0.03,), (0.25,)]
+
+
+def test_a_tally_with_stations_numbered_features_and_percent_signs():
+    table = read(b"Feature No.,Station (ft),Type,Depth\n1,0+00,Weld,\n2,12+50,Metal loss,23%\n", PIG_RUN)
+    assert values(table, ("feature", "distance_m", "depth_pct")) == [("weld", 0, None), ("metal-loss", 381, 23)]
 
 
 def test_real_files(reference_data):

@@ -63,7 +63,9 @@ def find_body(grid: Grid, naming: Naming) -> Body:
         # Captions start in the first column, and have several words.
         if field and field.stands_alone and not wordy[row] and (first_column[row] or " " not in text):
             continue
-        if _is_caption(text, field, count[row], len(grid.columns)):
+        # In a column that is not read, `Min` on row after row is a remark, but a single one heads a summary.
+        summary = not field and _TOTAL.fullmatch(text) and grid.columns[first_column[row]].occurs_once(row)
+        if summary or _is_caption(text, field, count[row], len(grid.columns)):
             data[row] = False
             table.skipped.append(Problem(row + 1, "", f"A caption or total, not data: {quoted(text)}."))
             stated = _read_statements(grid.row(row), row, naming, body)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice, zip_longest
 from typing import Any
 
@@ -79,6 +80,13 @@ class Cells:
 
     def equals(self, cell: Cell) -> np.ndarray:
         return (self.values == cell)[self.codes]
+
+    def occurs_once(self, row: int) -> bool:
+        return bool(self._counts[self.codes[row]] == 1)
+
+    @cached_property
+    def _counts(self) -> np.ndarray:
+        return np.bincount(self.codes)
 
     def expand(self) -> np.ndarray:
         return self.values[self.codes]

@@ -12,6 +12,7 @@ SEARCHED_ROWS = 100
 MAX_HEADER_ROWS = 3
 # Past this many columns a row is scored by its start alone.
 SCORED_COLUMNS = 80
+_DASHES = ("-", "–", "—")
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,14 @@ def _stack(block: list[list[str]]) -> tuple[Heading, ...]:
             below = rows[depth + 1]
             if not row[index] and below[index] and below[index - 1] and (index > 1 or any(row[1:])):
                 row[index] = row[index - 1]
-    return tuple(tuple(filter(None, parts)) for parts in zip(*rows, strict=True))
+    return tuple(_parts(list(filter(None, parts))) for parts in zip(*rows, strict=True))
+
+
+def _parts(parts: list[str]) -> Heading:
+    """A row of units may repeat what the heading says, or hold a dash where there is no unit."""
+    last = parts[-1].strip("()[]") if len(parts) > 1 else ""
+    is_idle = last in _DASHES or (last and parts[-2].endswith((f"({last})", f"[{last}]")))
+    return tuple(parts[:-1] if is_idle else parts)
 
 
 def _weight(field: Field, layout: Layout) -> float:
@@ -65,12 +73,14 @@ def _weight(field: Field, layout: Layout) -> float:
 
 
 def _score(headings: tuple[Heading, ...], layout: Layout) -> float:
-    score, named = 0.0, set()
-    for field in layout.fields:
-        found = [hit for heading in headings if heading and (hit := match(heading, field))]
-        if found:
+    score, named, counted = 0.0, set(), set[int]()
+    for field in sorted(layout.fields, key=lambda field: -_weight(field, layout)):
+        found = {index: hit for index, heading in enumerate(headings) if heading and (hit := match(heading, field))}
+        # A column counts once, or a bare `Depth`, which fits two fields, would beat `Depth` over its unit.
+        if free := found.keys() - counted:
+            counted.add(min(free))
             named.add(field.name)
-            score += _weight(field, layout) + 0.1 * any(hit.unit for hit in found)
+            score += _weight(field, layout) + 0.1 * any(hit.unit for hit in found.values())
     if layout.wide and named and layout.wide.value not in named:
         columns = [column for heading in headings if heading and (column := spread(heading, layout))]
         if columns:
@@ -81,7 +91,7 @@ def _score(headings: tuple[Heading, ...], layout: Layout) -> float:
 
 def _units_row(block: list[list[str]], layout: Layout) -> float:
     """A little more for a last row of units, even those of columns that the layout does not name."""
-    cells = [cell for cell in block[-1] if cell]
+    cells = [cell for cell in block[-1] if cell and cell.strip("()[]") not in _DASHES]
     if len(block) == 1 or any(map(is_number, cells)):
         return 0
     return 0.05 * (2 * sum(bool(KNOWN.find(cell)) for cell in cells) >= len(cells))

@@ -31,6 +31,9 @@ _POINT = re.compile(
     r"|top|bottom|btm|left|right|north|south|east|west|intrados|extrados)(?: or single)?",
     re.I,
 )
+_FILLER = re.compile(
+    r"((baseline|initial|previous|last|current|latest) ?)?(survey|inspection|campaign|readings|points)?"
+)
 _SHORT_POINT = re.compile(r"\d{1,3}|[A-Ha-h]|[NS]?[EW]|[NS]|[A-H]\d{1,2}")
 
 
@@ -76,8 +79,12 @@ def split_unit(text: str, dimension: Dimension | None) -> list[tuple[str, Unit]]
 def rank(text: str, field: Field) -> int | None:
     # A capital within a word may start another, as in `WallThickness`, or not, as in `CoF`.
     spellings = {plain(text), plain(text.lower())}
-    forms = {form for words in spellings for form in (words, _NUMBERING.sub("", words))} - {""}
-    for position, synonym in enumerate((field.name, *field.synonyms)):
+    synonyms = (field.name, *field.synonyms)
+    stems = {_NUMBERING.sub("", words) for words in spellings} - spellings
+    # `CML No.` is the CML, but `Feature No.` is not what `Feature type` is.
+    stems = {stem for stem in stems if not any(matches(f"{stem} type", synonym) for synonym in synonyms)}
+    forms = (spellings | stems) - {""}
+    for position, synonym in enumerate(synonyms):
         if any(matches(form, synonym) for form in forms):
             # `thickness_mm` and `Thickness (in)` are equally good.
             return max(position, 1) if field.kind.dimension else position
@@ -155,7 +162,7 @@ def spread(heading: Heading, layout: Layout) -> Spread | None:
     for cut in range(min(len(words), 8), -1, -1):
         for name, point in ((words[:cut], words[cut:]), (words[len(words) - cut :], words[: len(words) - cut])):
             label = " ".join(point)
-            filler = plain(" ".join(name)) in ("", "survey", "inspection", "campaign", "readings", "points")
+            filler = _FILLER.fullmatch(plain(" ".join(name)))
             if not filler and rank(re.sub(r" (at|on)$", "", " ".join(name)), field) is None:
                 continue
             strong = bool(_POINT.fullmatch(label))
@@ -167,7 +174,7 @@ def spread(heading: Heading, layout: Layout) -> Spread | None:
 
 def unit_in_title(text: str, field: Field) -> Unit | None:
     """The unit in `Wall thickness history (mm)` or `All readings in inches`, but not in `Nominal thickness (in)`."""
-    words = set(plain(text).split())
+    words = set(plain(text).replace("nesses", "ness").split())
     about = {"readings", "values", "measurements", "dimensions", "units", "survey", *plain(field.label).split()}
     if not words & about or words & {"nominal", "diameter", "minimum", "required", "size"}:
         return None

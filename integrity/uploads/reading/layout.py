@@ -89,6 +89,8 @@ class Field:
     from_title: bool = False
     # A row that holds nothing else is data, unless it reads like a caption.
     stands_alone: bool = False
+    # Many blank cells may be merged ones, so ask whether they mean "as above".
+    ask_fill_down: bool = False
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ from dataclasses import field as default
 from .cells import Grid, as_text, letter, quoted
 from .finding import Header
 from .headings import LOOSE, Match, Spread, joined, match, split_unit, spread
-from .layout import Field, Layout
+from .layout import Field, Layout, is_blank
+from .numbers import unit_after
 from .outcome import Answers, Column, Question, Table, Unreadable
 from .units import Unit
 
@@ -16,6 +17,7 @@ IGNORE = "ignore"
 NONE = "none"
 SEVERAL = "several"
 SAMPLED_ROWS = 300
+_LEAST = re.compile(r"(?i)\b(min(imum)?|lowest)\b")
 
 
 @dataclass
@@ -134,6 +136,9 @@ class Naming:
         elif any(column.date for column in found.values()):
             found = {index: column for index, column in found.items() if column.date or not column.weak}
         direct = [index for index in self.free if index not in found and match(headings[index], field)]
+        if sum(not column.weak for column in found.values()) > 1:
+            # Beside a column for each point, their minimum is only a summary.
+            direct = [index for index in direct if not _LEAST.search(self._label(index))]
         if direct and found and not self.wide and self.answers.get(f"field:{field.name}") != SEVERAL:
             if not all(column.weak for column in found.values()):
                 several = (SEVERAL, "The columns " + ", ".join(self._label(index) for index in found))
@@ -177,7 +182,9 @@ class Naming:
         if either is dimension:
             return True
         key = f"unit:{self._label(index)}"
-        answer = self.answers.get(key) or self.answers.get("unit", "")
+        in_cells = {unit_after(sample) for sample in self.table.columns[index].samples if not is_blank(sample)}
+        stated = in_cells.pop() if len(in_cells) == 1 else ""
+        answer = self.answers.get(key) or (stated if either.find(stated) else self.answers.get("unit", ""))
         if not either.find(answer):
             self.table.ask(Question(key, f"What unit is {quoted(self._label(index))} in?", either.choices))
         return bool(dimension.find(answer))

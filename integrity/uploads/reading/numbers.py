@@ -21,12 +21,28 @@ _WRITTEN = {
     )
     for mark, group in (".,", ",.")
 }
+_NEGATIVE = re.compile(r"\(([0-9][0-9.,]*)\)|([0-9][0-9.,]*)-")
+_STATIONS = {"ft": re.compile(r"\d+\+\d\d(\.\d+)?"), "m": re.compile(r"\d+\+\d{3}(\.\d+)?")}
 _MARKS = {"point": ".", "comma": ","}
 
 
 def is_number(text: str) -> bool:
     found = _NUMBER.fullmatch(text) if len(text) < 60 else None
     return bool(found and not found[4] and _marks_that_fit(found[2]))
+
+
+def unit_after(text: str) -> str:
+    """The `%` of `23%`."""
+    found = _NUMBER.fullmatch(text) if len(text) < 60 else None
+    return (found and found[4]) or ""
+
+
+def _usual_form(text: str, unit: Unit | None) -> str:
+    """Rewrite the negatives of accounts, `(7.8)` and `7.8-`, and a surveyor's station, `12+50.5`."""
+    if negative := _NEGATIVE.fullmatch(text):
+        return f"-{negative[1] or negative[2]}"
+    is_station = unit and unit.symbol in _STATIONS and _STATIONS[unit.symbol].fullmatch(text)
+    return text.replace("+", "") if is_station else text
 
 
 def decimal_marks(cells: Iterable[Cell]) -> frozenset[str]:
@@ -78,7 +94,7 @@ class Number(Kind):
                 values[index] = float(cell)
                 seen.add("." if "." in cell else "")
             elif not is_blank(cell):
-                found = _NUMBER.fullmatch(cell) if len(cell) < 60 else None
+                found = _NUMBER.fullmatch(_usual_form(cell, context.unit)) if len(cell) < 60 else None
                 marks = _marks_that_fit(found[2]) if found else ""
                 unit = self.dimension.find(found[4]) if found and found[4] and self.dimension else None
                 if not found or not marks or (found[4] and not unit):

@@ -17,6 +17,7 @@ from .original import Original
 from .outcome import Column, Problem, Question
 from .units import Unit
 
+MERGED_SHARE = 0.4
 _DITTO = ("", '"', "〃", "''", "”")
 
 
@@ -109,7 +110,7 @@ class Builder:
         cells = self.grid.columns[source.index].take(rows) if source else Cells.constant("", len(rows))
         blank = cells.where(lambda cell: cell in _DITTO)
         position = np.arange(len(rows))
-        if field.fill_down:
+        if field.fill_down or (field.ask_fill_down and source and not statements and self._merged(field, blank)):
             # "As above" stops at a caption, and where an outer field changes: a new vessel has its own components.
             starts = ~blank | self._groups | (np.diff(stated.codes, prepend=-1) != 0)
             above = np.maximum.accumulate(np.where(starts, position, 0))
@@ -129,6 +130,19 @@ class Builder:
         if field.fill_down:
             self._groups |= np.diff(cells.codes, prepend=-1) != 0
         return cells
+
+    def _merged(self, field: Field, blank: np.ndarray) -> bool:
+        """Whether blanks mean "as above". A few are more likely slips, and so are left to be problems."""
+        if not blank.any() or blank.all():
+            return False
+        key, rows = f"blanks:{field.name}", self.body.rows
+        measures = [self.grid.columns[each.index] for each in self.naming.sources if each.field.skip_if_blank]
+        has_data = ~np.logical_and.reduce([column.take(rows).where(is_blank) for column in measures] or [False])
+        gaps = blank & has_data & np.maximum.accumulate(~blank)
+        if key not in self.naming.answers and gaps.sum() >= max(2, MERGED_SHARE * np.sum(has_data)):
+            text = f"Row {rows[gaps][0] + 1} and others give no {field.label}. Does a blank mean “as above”?"
+            self.naming.table.ask(Question(key, text, (("above", "Yes"), ("none", "No, it is missing"))))
+        return self.naming.answers.get(key) == "above"
 
     def _from_heading(self, field: Field, part: Source) -> Cells | None:
         wide, naming, length = self.naming.layout.wide, self.naming, len(self.body.rows)
