@@ -11,17 +11,24 @@ LIMITS = {"depth": "80% of the wall", "pressure": "a safe pressure below MAOP"}
 
 
 def _digs(answer: Json, digs: Json) -> str:
-    now, later, until = answer["digs_now"], answer["digs_scheduled"], f"{day(answer['digs_cover_until']):%B %Y}"
-    if now:
-        dated = zip(digs["urgency"], digs["due_on"], strict=True)
-        due = sum(urgency == "scheduled" and due_on <= answer["as_of"] for urgency, due_on in dated)
-        more = f", and {later:,} more by {until}" * bool(later) + f" ({due:,} already due)" * bool(due)
-        return f"{counted(now, 'dig')} {'is' if now == 1 else 'are'} needed now{more}."
-    if not later:
+    dated = zip(digs["urgency"], digs["due_on"], strict=True)
+    overdue = sum(urgency == "scheduled" and due_on < answer["as_of"] for urgency, due_on in dated)
+    groups = {
+        "needed now": answer["digs_now"],
+        "overdue": overdue,
+        f"due by {day(answer['digs_cover_until']):%B %Y}": answer["digs_scheduled"] - overdue,
+    }
+    parts: list[str] = []
+    for state, count in groups.items():
+        if count:
+            parts.append(f"{count:,} more {state}" if parts else f"{counted(count, 'dig')} {_are(count)} {state}")
+    if not parts:
         return f"No dig is needed{' among the defects that could be assessed' * bool(answer['unassessed'])}."
-    if is_dig_overdue(answer):
-        return f"{counted(later, 'dig')} to schedule, overdue since {day(answer['first_dig_on']):%B %Y}."
-    return f"{counted(later, 'dig')} to schedule, from {day(answer['first_dig_on']):%B %Y}."
+    return f"{', '.join(parts[:-1])}, and {parts[-1]}." if len(parts) > 1 else f"{parts[0]}."
+
+
+def _are(count: int) -> str:
+    return "is" if count == 1 else "are"
 
 
 def is_dig_overdue(answer: Json) -> bool:

@@ -65,7 +65,7 @@ def _invented_line() -> None:
     equipment = demo_equipment(UNIT, "PL-16", category="pipeline", in_service_on=since, **about)
     if equipment is None:
         return
-    pipe = {"outside_diameter_mm": 406.4, "wall_mm": invented.WALL_MM, "grade": "X52", "maop_mpa": 7.6}
+    pipe = {"outside_diameter_mm": 406.4, "wall_mm": invented.WALL_MM, "grade": "X52", "maop_mpa": 8.2}
     pipeline = Pipeline.objects.create(equipment=equipment, design_factor=0.72, **pipe)
     Zone.objects.create(pipeline=pipeline, name="Farmland", to_m=2800, safety_class="medium")
     Zone.objects.create(pipeline=pipeline, name="Village", from_m=2800, safety_class="high")

@@ -6,6 +6,8 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
+from integrity.accounts.access import has_role
+from integrity.accounts.models import Role
 from integrity.assets.editing import RecordForm
 from integrity.assets.models import Equipment
 from integrity.pipelines.models import Feature, MatchCorrection, PigRun, Pipeline, Repair, Segment, Zone
@@ -43,6 +45,8 @@ class PipeForm(RecordForm):
             for name in _OF_EQUIPMENT:
                 setattr(self.equipment, name, self.cleaned_data[name])
             self.equipment.full_clean()
+            if not has_role(self.user, Role.ENGINEER, self.equipment.site_id):
+                self.add_error("site", "Choose a site at which you are an engineer.")
             since = self.equipment.in_service_on
             if since and self.instance.pk and (run := self.instance.runs.filter(date__lt=since).first()):
                 self.add_error("in_service_on", f"The line had a pig run before then, on {run.date}.")

@@ -36,7 +36,7 @@ def visit_everything(client, pipeline):
 
 def test_the_dashboard_leads_with_the_answer_and_has_every_chart(signed_in):
     pipeline = assessed()
-    assert "1 dig is needed now, and 1 more by" in signed_in.get(url(pipeline)).text
+    assert "1 dig is needed now, and 1 more due by" in signed_in.get(url(pipeline)).text
     assert visit_everything(signed_in, pipeline) >= {
         *("depth-along", "unrolled", "joint", "depth-length", f"unity-{pipeline.runs.last().pk}", "pressure"),
         *("probability", "zones", "kilometres", "pf-curve", "probability-paper", "life-reliability", "life-hazard"),

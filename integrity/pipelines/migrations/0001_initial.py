@@ -935,7 +935,7 @@ class Migration(migrations.Migration):
                     "wall_mm",
                     models.FloatField(
                         blank=True,
-                        help_text="A tally's own wall comes first. Blank if it has one.",
+                        help_text="Leave it blank if the tallies give the wall.",
                         null=True,
                         validators=[
                             django.core.validators.MinValueValidator(0.5, "This must be from 0.5 to 200 mm."),

@@ -64,7 +64,7 @@ class Pipeline(Steel, Options):
 
     equipment = models.OneToOneField(Equipment, models.PROTECT, related_name="pipeline")
     outside_diameter_mm = between("outside diameter", 10, 5000, "mm")
-    wall_mm = optional("nominal wall", 0.5, 200, "mm", help_text="A tally's own wall comes first. Blank if it has one.")
+    wall_mm = optional("nominal wall", 0.5, 200, "mm", help_text="Leave it blank if the tallies give the wall.")
     maop_mpa = between("MAOP", 0.01, 500, "MPa", help_text="Maximum allowable operating pressure.")
     design_factor = between("design factor", 0.05, 1, help_text="From the design code and location; often 0.72.")
 

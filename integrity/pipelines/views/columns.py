@@ -75,7 +75,7 @@ DEFECTS = [
     ERF,
     Column("rate_mm_y", "Growth", units.RATE),
     Column("depth_limit_on", "At 80% depth"),
-    Column("pressure_limit_on", "At MAOP"),
+    Column("pressure_limit_on", "Pressure limit"),
     STATE,
 ]
 CHANCES = [

@@ -1,6 +1,7 @@
 """The tabs that show a pipeline's assessment."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from django.db.models import F
@@ -21,6 +22,7 @@ from integrity.ui.tables import Column, Table, action
 
 Describe = Callable[[HttpRequest, Any], Json]
 MOST_DIGS_PRINTED = 500
+MOST_DEFECTS_PRINTED = 25
 MATCH_VIEWS = {"matched": "Matched, least sure first", "new": "New", "lost": "Not seen again"}
 
 
@@ -121,5 +123,8 @@ def report(request: HttpRequest, analysis: Any) -> tuple[str, Json]:
     for describe in (sections.overview, sections.defects, sections.growth, sections.probability, study):
         context |= describe(request, analysis)
     context["digs"] = sections.dig_table(request, analysis, MOST_DIGS_PRINTED)
+    for name in ("defects", "worst"):
+        context[name] = replace(context[name], rows=list(context[name].rows[:MOST_DEFECTS_PRINTED]))
+    context["pruned"] = not storing.is_kept_in_full(analysis)
     context["pairs"] = [sections.pair(result, each) for each in result["comparisons"]]
     return "pipelines/report.html", context
