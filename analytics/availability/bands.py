@@ -94,7 +94,7 @@ class Banding:
         )
 
     def _over_time(self, ends: Box, alpha: float) -> dict[str, Any]:
-        """Each runs until it has settled or, if that is later, to the end of the mission."""
+        """Each runs until it has settled or, if that is later, to well past the end of the mission."""
         rate, repair = self.crisp.failure_rate_per_h, self.crisp.repair_time_h
         assert rate and repair
         curves: dict[str, Any] = {
@@ -103,7 +103,7 @@ class Banding:
         }
         found = {}
         for name, (settled, curve) in curves.items():
-            spans = {settled, max(settled, self.given.mission_time_h)}
+            spans = {settled, max(settled, 1.5 * self.given.mission_time_h)}
             time = np.unique([np.linspace(0, span, TIME_POINTS) for span in spans])
             low = curve(ends.rate_high[:, None], ends.repair_high[:, None], time).tolist()
             high = curve(ends.rate_low[:, None], ends.repair_low[:, None], time).tolist()

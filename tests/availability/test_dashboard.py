@@ -32,6 +32,7 @@ def test_the_summary_and_the_report(bleaching, rf):
     assert figures["downtime_low_h"] < 9.55 < figures["downtime_high_h"]
     report = render_to_string(*SOURCES["availability"].report(request := rf.get("/"), analysis), request)
     assert "The washers matter most" in report
+    assert "2.125 to 2.875" in report
     assert "Try it" not in report
 
 

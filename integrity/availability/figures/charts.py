@@ -18,7 +18,7 @@ def _exact(quantity: Quantity, stored: list[Any]) -> list[Any]:
 
 def _axis(title: str, quantity: Quantity, **options: Any) -> Axis:
     """An axis that does not round, since an availability may differ from 100% only past its eighth digit."""
-    return Axis(quantity.titled(title), options={"hoverformat": ".7~g", **options})
+    return Axis(quantity.titled(title), options={"hoverformat": ".7~g", "minexponent": 6, **options})
 
 
 def over_time(result: Json, method: str, index: str) -> Chart:
@@ -30,7 +30,7 @@ def over_time(result: Json, method: str, index: str) -> Chart:
         "availability": "The chance of being up, having started with everything working.",
         "reliability": "The chance of having run that long without a stop.",
     }
-    x = Axis("Time since start", TIME, {"type": "log"} if squeezed else {})
+    x = Axis("Time since start", TIME, {"minexponent": 6, **({"type": "log", "dtick": 1} if squeezed else {})})
     chart = Chart(f"{index}-time", f"{label} against time", x, _axis(label, UPTIME), captions[index], height=400)
     bands = {
         "support": ("Possible: the whole range of the data", 0.12),

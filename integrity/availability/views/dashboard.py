@@ -93,6 +93,7 @@ def result_context(request: HttpRequest, analysis: Any, remove_url: Callable[[Js
         "component_surfaces": partial(charts.component_surfaces, result),
         "mtbf_surfaces": partial(charts.mtbf_surfaces, result),
         "importance": result_tables.importance(request, result),
+        "data": result_tables.data(request, result, given),
         "cut_sets": result_tables.cut_sets(request, result),
         "what_ifs": result_tables.what_ifs(request, result, remove_url),
     }

@@ -5,9 +5,11 @@ from typing import Any
 
 from django.http import HttpRequest
 
+from analytics.availability.inputs import AvailabilityInput, Component
 from integrity.analyses.sources import Json
 from integrity.availability.quantities import DOWNTIME, INDICES, PLAIN, RATE, SHARE, TIME
 from integrity.ui.tables import Column, Table
+from integrity.ui.units import Quantity
 
 CURVES = {"membership": "Membership", "non_membership": "Non-membership", "fuzzy": "Plain fuzzy"}
 
@@ -48,6 +50,30 @@ def importance(request: HttpRequest, result: Json) -> Table:
         Column("birnbaum", "Chance of being critical, Birnbaum", PLAIN),
     ]
     return Table(request, "importance", columns, rows, per_page=10)
+
+
+def data(request: HttpRequest, result: Json, given: AvailabilityInput) -> Table:
+    """The components as they were analysed."""
+    rows = [{"name": name, "it": Component(**given.components[name])} for name in result["exact"]["importance"]]
+
+    def span(field: str, quantity: Quantity) -> Column:
+        def text(row: Json) -> str | None:
+            if row["it"].probability is not None:
+                return None
+            return " to ".join(map(quantity.number, row["it"].points(field, given.spread)[::2]))
+
+        return Column(f"{field}_range", quantity.titled("Its range"), value=text, sortable=False)
+
+    columns = [
+        Column("name", "Component"),
+        Column("it__failure_rate_per_h", "Failure rate", RATE),
+        span("failure_rate_per_h", RATE),
+        Column("it__repair_time_h", "Repair time", TIME),
+        span("repair_time_h", TIME),
+    ]
+    if not result["downtime"]:
+        columns.append(Column("it__probability", "Probability", PLAIN))
+    return Table(request, "data", columns, rows, per_page=10)
 
 
 def cut_sets(request: HttpRequest, result: Json) -> Table:
