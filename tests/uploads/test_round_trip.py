@@ -4,6 +4,8 @@ import csv
 import datetime as dt
 import io
 import random
+import re
+from pathlib import Path
 
 import pytest
 
@@ -11,7 +13,7 @@ from integrity.availability.layouts import COMPONENTS, OUTAGES
 from integrity.pipelines.layouts import PIG_RUN
 from integrity.pipelines.life.degradation_table import DEGRADATION
 from integrity.pipelines.life.life_table import LIFE
-from integrity.thinning.layouts import RATES, READINGS
+from integrity.thinning.layouts import FITS, RATES, READINGS
 from integrity.thinning.register.layout import REGISTER
 from integrity.ui.spreadsheets import as_xlsx
 from integrity.uploads.reading import read
@@ -151,6 +153,14 @@ def write_table(rng, columns, values):
     text = io.StringIO()
     csv.writer(text, delimiter=rng.choice(",;\t|"), lineterminator=rng.choice(["\n", "\r\n"])).writerows(rows)
     return text.getvalue().encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
+
+
+def test_the_manuals_examples_of_other_kinds_read():
+    manual = (Path(__file__).parents[2] / "docs" / "uploads.md").read_text("utf-8")
+    examples = re.findall(r"```csv\n(.*?)```", manual.partition("## The equipment register")[2], re.DOTALL)
+    for example, layout in zip(examples, (REGISTER, PIG_RUN, BY_COLUMN, LIFE, DEGRADATION, RATES, FITS), strict=True):
+        table = read(example.encode(), layout)
+        assert (table.questions, table.problems, len(table.frame)) == ([], [], example.count("\n") - 1)
 
 
 def as_read(value):

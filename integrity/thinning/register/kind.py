@@ -90,7 +90,7 @@ def _notes(work: storing.Work) -> Iterator[str]:
         if not draft.after.required_thickness_mm and Design.model_construct(**draft.after.design()).missing_fields()
     ]
     if lacking:
-        yield f"Components with too little design data for a required wall, and so for a life: {some(lacking)}."
+        yield f"No life can be given for these components until their design data is complete: {some(lacking)}."
 
 
 def _edits(work: storing.Work) -> Iterator[Edit]:
