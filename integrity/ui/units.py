@@ -92,7 +92,19 @@ NUMBER = Quantity(Scale("", 2))
 COUNT = Quantity(Scale("", 0))
 
 BY_NAME = {name.lower(): value for name, value in list(globals().items()) if isinstance(value, Quantity)}
-_BY_ENDING = {"_mm_y": RATE, "_mm": WALL, "_m": DISTANCE, "_mpa": PRESSURE, "_y": YEARS, "_h": HOURS, "_pct": PERCENT}
+# The first that fits counts. A rate is neither years nor hours, and an app gives it a quantity of its own.
+_BY_ENDING = {
+    "_per_y": None,
+    "_per_h": None,
+    "_mm_y": RATE,
+    "_mm": WALL,
+    "_m": DISTANCE,
+    "_mpa": PRESSURE,
+    "_c": TEMPERATURE,
+    "_y": YEARS,
+    "_h": HOURS,
+    "_pct": PERCENT,
+}
 _IN_PROSE = {"mm/y": RATE, "mm": WALL, "MPa": PRESSURE}
 
 

@@ -15,6 +15,6 @@ AMPLITUDES = {"pressure": units.PRESSURE, "temperature": SWING}
 
 
 def of_field(name: str) -> Quantity | None:
-    """For the fields of a device whose ending `units.of_field` does not know, or would take for years."""
+    """For the fields of a device whose ending `units.of_field` does not know."""
     endings = {"activation_k": Quantity(Scale("K", 0)), "amplitude_k": SWING, "_k": KELVIN, "_per_y": FREQUENCY}
     return next((quantity for ending, quantity in endings.items() if name.endswith(ending)), None)

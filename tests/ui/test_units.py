@@ -60,3 +60,8 @@ def test_an_untouched_figure_does_not_drift(stored):
         form = WallForm({"wall_mm": shown}, initial={"wall_mm": stored})
         assert form.is_valid()
     assert form.cleaned_data["wall_mm"] == stored
+
+
+def test_a_rate_is_not_taken_for_a_time():
+    assert (units.of_field("failure_rate_per_h"), units.of_field("limit_per_y")) == (None, None)
+    assert (units.of_field("repair_time_h"), units.of_field("rate_mm_y")) == (units.HOURS, units.RATE)
