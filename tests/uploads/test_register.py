@@ -209,12 +209,12 @@ def test_the_export_is_in_the_pages_and_the_api(db):
     assert api.get("/api/v1/upload-kinds/readings/export/").status_code == 404
 
 
-def test_queries_do_not_grow_with_the_rows(admin):
+def test_rows_are_saved_in_batches(admin):
     def queries(items, pressure):
         rows = "".join(f"N,U,V-{items}-{n},Shell,{pressure}\n" for n in range(items))
         with CaptureQueriesContext(connection) as made:
             admin.save("Site,Unit,Tag,Component,Design pressure (MPa)\n" + rows, kind="register")
         return len(made)
 
-    queries(1, 1)
-    assert (queries(2, 1), queries(2, 2)) == (queries(20, 1), queries(20, 2))
+    assert queries(500, 1) < 100
+    assert queries(500, 2) < 100

@@ -1,4 +1,4 @@
-"""Saving a register, and taking it back, in a few queries for each thousand rows."""
+"""Saving a register, and taking it back, in batches."""
 
 import copy
 from collections.abc import Iterable, Iterator

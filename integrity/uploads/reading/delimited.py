@@ -132,7 +132,7 @@ class Delimited:
             if separator == " " and is_regular:
                 continue
             # Where a true separator splits every row alike, spaces only part the words of its cells.
-            is_regular |= usual > 2 and len(widths) > 1 and bool((widths == usual).all())
+            is_regular |= bool(usual > 2 and len(widths) > 1 and (widths == usual).all())
             named = int(score(head))
             # A lone heading over `0,12` is one column with decimal commas.
             split = usual > 1 and separator != " " and (not named or usual in widths[:1] or len(set(widths)) > 2)

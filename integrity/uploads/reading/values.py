@@ -137,7 +137,9 @@ class Builder:
             return False
         key, rows = f"blanks:{field.name}", self.body.rows
         measures = [self.grid.columns[each.index] for each in self.naming.sources if each.field.skip_if_blank]
-        has_data = ~np.logical_and.reduce([column.take(rows).where(is_blank) for column in measures] or [False])
+        has_data = np.full(len(rows), not measures)
+        for column in measures:
+            has_data |= ~column.take(rows).where(is_blank)
         gaps = blank & has_data & np.maximum.accumulate(~blank)
         if key not in self.naming.answers and gaps.sum() >= max(2, MERGED_SHARE * np.sum(has_data)):
             text = f"Row {rows[gaps][0] + 1} and others give no {field.label}. Does a blank mean “as above”?"
