@@ -65,7 +65,8 @@ def configuration() -> dict[str, Any]:
             task: {"task": task, "schedule": every_s, "options": {"expires": max(60, 6 * every_s)}}
             for task, every_s in {"integrity.analyses.tasks.sweep": SWEEP_EVERY_S, **PERIODIC_TASKS}.items()
         },
-        "beat_schedule_filename": str(settings.REMANENT_HOME / "beat-schedule"),
+        # In memory: there is then no file for a kill to damage.
+        "beat_scheduler": "celery.beat:Scheduler",
     }
 
 

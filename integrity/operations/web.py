@@ -11,9 +11,9 @@ from django.core.management import CommandError
 from django.core.wsgi import get_wsgi_application
 from waitress.server import BaseWSGIServer, create_server
 
+from integrity.accounts.limits import FORM_BYTES
+
 EVERY_ADDRESS = ("0.0.0.0", "::")
-# Beyond the application's own limits, so that it can explain the refusal of a request that is a little too large.
-SPARE_BYTES = 16 * 2**20
 THREADS = 8
 
 
@@ -44,7 +44,7 @@ def url(host: str, port: int) -> str:
 
 def allowed_hosts(host: str) -> list[str]:
     """The names to answer to when listening on `host`. An administrator's own list stands as it is."""
-    if os.environ.get("REMANENT_ALLOWED_HOSTS"):
+    if os.environ.get("REMANENT_ALLOWED_HOSTS") or (settings.REMANENT_HTTPS and settings.PUBLIC_URL):
         return list(settings.ALLOWED_HOSTS)
     # A machine cannot list the names and addresses under which others know it.
     return ["*"] if host in EVERY_ADDRESS else [*settings.ALLOWED_HOSTS, url_host(host)]
@@ -54,7 +54,7 @@ def make_server(listener: socket.socket) -> BaseWSGIServer:
     application = get_wsgi_application()
     # It warns whenever a request waits for a thread, which one page's burst of requests can cause.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    most = max(settings.MAX_UPLOAD_BYTES, settings.DATA_UPLOAD_MAX_MEMORY_SIZE) + SPARE_BYTES
+    most = max(settings.MAX_UPLOAD_BYTES, settings.DATA_UPLOAD_MAX_MEMORY_SIZE) + FORM_BYTES
     return create_server(
         application,
         sockets=[listener],

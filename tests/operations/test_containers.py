@@ -10,7 +10,7 @@ import pytest
 
 from tests.support.plant import COMPOSE, SERVICES, plant
 from tests.support.polarization import POLARIZATION, assert_analyses
-from tests.support.server import ROOT, wait_for
+from tests.support.server import PATIENCE_S, ROOT, wait_for
 
 pytestmark = [pytest.mark.waits, pytest.mark.skipif(sys.platform == "win32", reason="needs a pool of processes")]
 
@@ -88,7 +88,7 @@ def test_two_workers_share_a_thousand_short_analyses(site):
 
 def test_behind_a_tls_proxy_its_header_is_believed_and_sigterm_stops_everything(site):
     site.process.terminate()
-    assert site.process.wait(30) == 0
+    assert site.process.wait(PATIENCE_S) == 0
     site.env |= {"REMANENT_HTTPS": "1", "REMANENT_ALLOWED_HOSTS": "plant.example"}
     site.start_web()
 

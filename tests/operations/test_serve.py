@@ -21,7 +21,7 @@ def assert_stops_everything(server, stop_signal):
     workers = server.descendants()
     assert len(workers) >= 2, "a worker and its pool"
     server.stop(stop_signal)
-    wait_for(lambda: not still_running(workers), "the worker to end", timeout=10)
+    wait_for(lambda: not still_running(workers), "the worker to end")
 
 
 def embedded_messages(server):

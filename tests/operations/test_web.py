@@ -53,3 +53,10 @@ def test_a_full_disk_is_named_in_the_api_and_in_pages(api, signed_in):
     with patch("integrity.ui.pages.render", side_effect=full):
         page = signed_in.get("/equipment/")
     assert page.status_code == 507 and "no disk space" in page.text
+
+
+def test_behind_a_proxy_only_the_public_name_is_added(settings, monkeypatch):
+    monkeypatch.delenv("REMANENT_ALLOWED_HOSTS", raising=False)
+    settings.REMANENT_HTTPS, settings.PUBLIC_URL = True, "https://plant.example"
+    settings.ALLOWED_HOSTS = ["localhost", "plant.example"]
+    assert web.allowed_hosts("0.0.0.0") == ["localhost", "plant.example"]

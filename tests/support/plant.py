@@ -82,7 +82,7 @@ class Plant(Server):
             part.terminate()
         try:
             super().stop()
-            wait_for(lambda: not still_running(processes), "the workers and beat to stop", timeout=30)
+            wait_for(lambda: not still_running(processes), "the workers and beat to stop")
         finally:
             kill_all(processes)
 

@@ -173,7 +173,7 @@ class Server:
             return
         self.process.send_signal(stop_signal)
         try:
-            self.process.wait(30)
+            self.process.wait(PATIENCE_S)
         finally:
             self.process.kill()
 
