@@ -78,6 +78,7 @@ def compute(data: OperatingLifeInput, progress: Progress) -> OperatingLifeResult
         temperature_modes=[TemperatureMode(**mode) for mode in modes.get("temperature", [])],
         records={variable: binning.record(each) for variable, each in studies.items()},
         curves=binning.curves(life, lives[0], lives[1] if data.device else None, until, [at_y, now, limit_at or 0]),
+        outlook=binning.outlook([life, *lives[1:]], now, until),
         what_ifs=what_ifs,
         assumptions=[],
     )

@@ -7,7 +7,7 @@ import numpy as np
 from analytics.contract import Floats
 from analytics.operating.inputs import HOURS_PER_YEAR
 from analytics.operating.modes import SAME_MODE_RATIO, Wave
-from analytics.operating.results import Curves, Record, Span
+from analytics.operating.results import Curves, Outlook, Record, Span
 from analytics.operating.study import Piece, Study
 from analytics.operating.weibull import Life
 
@@ -119,3 +119,10 @@ def curves(life: Life, baseline: Life, fail_to_open: Life | None, until_y: float
         fail_to_open_probability=_short(fail_to_open.probability(ages)) if fail_to_open else None,
         fail_to_open_hazard_per_y=_short(fail_to_open.hazard(ages)) if fail_to_open else None,
     )
+
+
+def outlook(lives: list[Life], now_y: float, reach_y: float) -> Outlook:
+    """Each of `lives` is one way to fail, taken as independent of the others."""
+    ages = np.unique(np.concatenate([np.linspace(0, now_y, 13), np.linspace(now_y, max(now_y + 20, reach_y), 81)]))
+    sound = np.prod([1 - life.probability(ages) for life in lives], axis=0)
+    return Outlook(ages_y=ages.tolist(), probability=_short(1 - sound))

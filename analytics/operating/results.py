@@ -115,6 +115,13 @@ class WhatIf(Section):
     """From a fresh overhaul to the limit, at its average rate."""
 
 
+class Outlook(Section):
+    """The chance of having failed in either way, far enough ahead to plan turnarounds by."""
+
+    ages_y: list[float]
+    probability: list[float]
+
+
 class Curves(Section):
     ages_y: list[float]
     failure_probability: list[float]
@@ -155,5 +162,6 @@ class OperatingLifeResult(Result):
     temperature_modes: list[TemperatureMode]
     records: dict[Variable, Record]
     curves: Curves
+    outlook: Outlook
     what_ifs: list[WhatIf]
     assumptions: list[str]

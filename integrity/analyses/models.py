@@ -105,7 +105,10 @@ class Analysis(Job):
         return None if packed is None else zlib.decompress(packed)
 
     def keep(self, part: str, text: bytes) -> None:
-        self.payloads.update_or_create(part=part, defaults={"packed": zlib.compress(text, 3)})
+        row = Payload(analysis=self, part=part, packed=zlib.compress(text, 1))
+        Payload.objects.bulk_create(
+            [row], update_conflicts=True, update_fields=["packed"], unique_fields=["analysis", "part"]
+        )
 
     def _parsed(self, part: str) -> Any:
         text = self.text_of(part)
@@ -118,8 +121,9 @@ class Analysis(Job):
                 raise ValueError(lacks)
             progress(0, "Gathering the data")
             # Kept before computing, so that a failure can be reproduced too.
-            self.keep("input", to_json(source.build_input(self.subject)))
-        text = self.text_of("input") or b"null"
+            self.keep("input", text := to_json(source.build_input(self.subject)))
+        else:
+            text = self.text_of("input") or b"null"
         digest = hashlib.sha256(_code_digest() + text).hexdigest()
         latest = source and Analysis.objects.of(self.kind, self.subject).filter(status=self.Status.DONE).first()
         same = latest if latest and latest.digest == digest else None
@@ -138,7 +142,8 @@ class Analysis(Job):
             Analysis.objects.filter(pk=self.pk).update(**facts)
             if same:
                 self._carry_approval(same, kept)
-            signals.finished.send(Analysis, analysis=Analysis.objects.get(pk=self.pk))
+            vars(self).update(facts, status=self.Status.DONE)
+            signals.finished.send(Analysis, analysis=self)
 
         return store
 

@@ -31,6 +31,7 @@ def lacks(equipment: Equipment) -> str:
 
 def build_input(equipment: Equipment) -> Json:
     options = Options.of(equipment)
+    options.equipment = equipment
     # Readings first: a component that is added meanwhile does no harm, but a missing one would.
     readings = _readings(equipment)
     components = _components(equipment)

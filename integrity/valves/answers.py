@@ -14,7 +14,6 @@ CAUSES = {
 }
 # Below this, a cause is not worth the headline.
 NOTABLE_SHARE = 0.05
-CHANCE_EVERY = 5
 
 
 def is_relief(result: Json) -> bool:
@@ -77,13 +76,9 @@ def reason(result: Json) -> str:
 
 
 def summarise(result: Json) -> Summary:
-    due, curves, origin = result["due"], result["curves"], dt.date.fromisoformat(result["origin"])
-    leaks = curves["failure_probability"]
-    stuck = curves["fail_to_open_probability"] or [0] * len(leaks)
-    chances = {
-        add_years(origin, age).isoformat(): 1 - (1 - leak) * (1 - shut)
-        for age, leak, shut in list(zip(curves["ages_y"], leaks, stuck, strict=True))[::CHANCE_EVERY]
-    }
+    due, outlook, origin = result["due"], result["outlook"], dt.date.fromisoformat(result["origin"])
+    dates = [add_years(origin, age).isoformat() for age in outlook["ages_y"]]
+    chances = dict(zip(dates, outlook["probability"], strict=True))
     return Summary(
         headline=headline(result),
         due_on=due["date"] and dt.date.fromisoformat(due["date"]),

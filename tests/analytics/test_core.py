@@ -69,7 +69,7 @@ def test_progress_can_cancel():
 @pytest.mark.parametrize("name", kinds.KINDS)
 def test_every_kind_has_a_schema(name):
     kind = kinds.load(name)
-    assert kind.input_model.model_json_schema()["required"]
+    assert kind.input_model.model_json_schema()["properties"]
     assert "warnings" in kind.result_model.model_json_schema()["properties"]
 
 

@@ -1,0 +1,24 @@
+import datetime as dt
+
+from django.conf import settings
+from django.utils.module_loading import import_string
+
+from integrity.analyses.approvals import chance_by
+from integrity.assets.models import Site
+from integrity.plan.models import Item
+from tests.support.records import run_queued
+
+
+def test_the_demo_is_one_plant_with_something_in_each_state(api, today):
+    for loader in settings.DEMO_LOADERS:
+        import_string(loader)()
+    run_queued()
+
+    def count(query):
+        return api.get(f"/api/v1/plan/?{query}").json()["count"]
+
+    assert Site.objects.get().invented
+    assert count("state=overdue") and count("state=decision") and count("state=unapproved") < count("")
+    assert {item.kind for item in Item.objects.all()} == {"thinning", "pipeline", "operating-life"}
+    # Two turnarounds ahead, every kind can still state its chance.
+    assert all(chance_by(item.analysis.summary, today + dt.timedelta(days=3650)) for item in Item.objects.all())
