@@ -153,10 +153,7 @@ class DefectFilters(ResultFilters):
     status = filters.ChoiceFilter(choices=Defect.Status.choices)
     joint = filters.CharFilter()
     erf__gte = filters.NumberFilter("erf", "gte")
-    fully_assessed = filters.BooleanFilter(method="_fully_assessed")
-
-    def _fully_assessed(self, rows: Any, name: str, wanted: bool) -> Any:
-        return rows.filter(unassessed="") if wanted else rows.exclude(unassessed="")
+    fully_assessed = filters.BooleanFilter()
 
 
 class SightingFilters(ResultFilters):
@@ -180,7 +177,7 @@ class DefectViewSet(ResultViewSet):
     queryset = Defect.objects.all()
     serializer_class = _serializer(Defect, "PipelineDefect", serializers.ModelSerializer)
     filterset_class = DefectFilters
-    ordering_fields = [*ResultViewSet.ordering_fields, "erf", "rate_mm_y", "depth_limit_on", "pressure_limit_on"]
+    ordering_fields = [*ResultViewSet.ordering_fields, "priority", "erf", "rate_mm_y", "depth_limit_on"]
 
 
 class SightingViewSet(ResultViewSet):

@@ -42,6 +42,11 @@ def _defects(tables: Json) -> pd.DataFrame:
     for row, message in zip(tables["unassessed"]["defect"], tables["unassessed"]["message"], strict=True):
         gaps[row] = f"{gaps[row]} {message}" if row in gaps else message
     frame["unassessed"] = frame.index.map(gaps.get)
+    frame["fully_assessed"] = frame["unassessed"].isna()
+    chances = frame[["next_run_leak_probability", "next_run_burst_probability"]].astype(float)
+    frame["next_run_probability"] = chances.sum(axis=1).clip(upper=1)
+    urgent = frame[["dig", "erf"]].astype(float).sort_values(["dig", "erf"], ascending=[True, False])
+    frame["priority"] = pd.Series(range(1, len(frame) + 1), index=urgent.index)
     return frame
 
 

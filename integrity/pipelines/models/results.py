@@ -92,9 +92,18 @@ class Defect(ResultRow):
     reason = models.CharField(max_length=30, blank=True)
     due_on = models.DateField(null=True)
     unassessed = models.TextField(blank=True, help_text="What could not be worked out, and why.")
+    # Stored so that the pages' lists can be ordered and counted from an index alone.
+    fully_assessed = models.BooleanField()
+    priority = models.IntegerField(help_text="From 1, the most urgent: by dig, then by ERF.")
+    next_run_probability = models.FloatField(help_text="Of leak or burst, as far as they are known.")
 
     class Meta:
-        indexes = [models.Index(fields=["analysis", name]) for name in ("chain", "distance_m", "erf")]
+        indexes = [
+            models.Index(fields=["analysis", "chain"]),
+            models.Index(fields=["analysis", "distance_m"]),
+            models.Index(fields=["analysis", "priority", "status", "fully_assessed"]),
+            models.Index(fields=["analysis", "status", "next_run_probability"]),
+        ]
 
 
 class Sighting(ResultRow):

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from django.db.models import Count, F, Q
+from django.db.models import Count, Q
 from django.http import HttpRequest
 
 from integrity.analyses.sources import Json
@@ -24,7 +24,7 @@ NOT_METAL_LOSS = {"crack": "crack", "anomaly": "other flaw"}
 DEFECT_VIEWS = {
     "unrepaired": ("Unrepaired", ~Q(status="repaired")),
     "repaired": ("Repaired", Q(status="repaired")),
-    "unassessed": ("Not fully assessed", ~Q(unassessed="")),
+    "unassessed": ("Not fully assessed", Q(fully_assessed=False)),
     "all": ("All", Q()),
 }
 
@@ -61,8 +61,7 @@ def overview(request: HttpRequest, analysis: Any) -> Json:
 def defects(request: HttpRequest, analysis: Any) -> Json:
     view = request.GET.get("show", "")
     view = view if view in DEFECT_VIEWS else "unrepaired"
-    rows = Defect.objects.filter(DEFECT_VIEWS[view][1], analysis=analysis)
-    rows = rows.order_by(F("dig").asc(nulls_last=True), F("erf").desc(nulls_last=True), "pk")
+    rows = Defect.objects.filter(DEFECT_VIEWS[view][1], analysis=analysis).order_by("priority")
     shown = [*columns.DEFECTS[:5], columns.STATE, columns.GAPS] if view == "unassessed" else columns.DEFECTS
     search = ["joint", "zone", "surface", "defect_class"]
     return {
@@ -119,8 +118,7 @@ def probability(request: HttpRequest, analysis: Any) -> Json:
     series = {"leak": "Leak", "burst": "Burst", "total": "Either", "cumulative": "Any failure since the latest run"}
     years = [{"from": day(start), **{key: found[key][n] for key in series}} for n, start in enumerate(found["dates"])]
     year_columns = [Column("from", "Year from"), *(columns.probability(*each) for each in series.items())]
-    either = F("next_run_leak_probability") + F("next_run_burst_probability")
-    worst = Defect.objects.filter(analysis=analysis, status="active").order_by(either.desc(nulls_last=True), "pk")
+    worst = Defect.objects.filter(analysis=analysis, status="active").order_by("-next_run_probability", "-pk")
     worst_columns = [columns.PLACE, columns.JOINT, columns.DEPTH, *columns.CHANCES, columns.STATE]
     return {
         "this_year": years[now] if years else None,
