@@ -14,8 +14,6 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 import psutil
 import pytest
-from django.core.files.base import ContentFile
-from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
 ROOT = Path(__file__).resolve().parents[2]
 MANAGE = [sys.executable, str(ROOT / "manage.py")]
@@ -134,9 +132,10 @@ class Server:
 
     def upload(self, text, kind="readings"):
         """Post a file, and return the upload's id."""
-        body = encode_multipart(BOUNDARY, {"kind": kind, "file": ContentFile(text.encode(), "survey.csv")})
-        headers = {"Authorization": f"Bearer {self.token}", "Content-Type": MULTIPART_CONTENT}
-        with self.open("/api/v1/uploads/", body, headers) as response:
+        part = "--part\r\nContent-Disposition: form-data; name="
+        body = f'{part}"kind"\r\n\r\n{kind}\r\n{part}"file"; filename="survey.csv"\r\n\r\n{text}\r\n--part--\r\n'
+        headers = {"Authorization": f"Bearer {self.token}", "Content-Type": "multipart/form-data; boundary=part"}
+        with self.open("/api/v1/uploads/", body.encode(), headers) as response:
             return json.load(response)["id"]
 
     def settled(self, upload_id):
