@@ -16,6 +16,7 @@ from analytics.pipeline.forecast import Forecast
 from analytics.pipeline.history import History, trace
 from analytics.pipeline.inputs import PipelineInput
 from analytics.pipeline.outlook import date_of, look_ahead
+from analytics.pipeline.repairs import repaired
 from analytics.pipeline.results import (
     Answer,
     DefectRef,
@@ -132,8 +133,10 @@ def _grow(
 ) -> tuple[Forecast, Floats, GrowthSummary, list[Notice]]:
     defects, warnings = current(history, data)
     evidence = growth.gather(history, defects.rows, age_y, np.ones(len(history.seen), dtype=bool))
-    # Corrosion stops under a sleeve, so repaired defects must not slow their neighbours or set the highest rate.
-    bare = evidence.without(defects.repaired)
+    # Corrosion stops under a sleeve, so what was repaired before the run says nothing of bare pipe. What was repaired
+    # since still does: without it, digging the fastest defect would slow the forecast of its neighbours.
+    earlier = [repair for repair in data.repairs if repair.date and repair.date < history.runs[-1].date]
+    bare = evidence.without(repaired(history, defects.rows, earlier, data.as_of)[0])
     rates, basis = growth.rates(bare, data.growth.method, data.growth), growth.basis_of(bare, data.growth.method)
     scores, note = backtest(history, age_y, data.growth)
     used, own = rates.rate[defects.active], known(bare.own)

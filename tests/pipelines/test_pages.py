@@ -69,7 +69,7 @@ def test_the_dig_list_downloads_with_weld_offset_and_clock(signed_in):
 
 @pytest.mark.parametrize("backward", [False, True])
 def test_a_repair_recorded_from_its_sheet_clears_the_dig_as_the_what_if_said(signed_in, backward):
-    pipeline = assessed(backward, growth_method="own")
+    pipeline = assessed(backward)
     foretold = signed_in.get(url(pipeline, "digs/?repair=ticked&dig=1")).context["gain"]["after"]
     dig = digs_of(pipeline)[0]
     [landmark] = signed_in.get(dig.sheet_url()).context["landmarks"]

@@ -207,3 +207,15 @@ def test_corrections_hold_across_any_two_runs():
     assert rows(skipping, "defects")[0]["sightings"] == 3
     crossing = assess(*three_runs(), corrections=[ruling("force", "2000", 0, "2020", 3)])
     assert crossing["tables"]["defects"]["sightings"] == [2, 2, 2, 2]
+
+
+@pytest.mark.parametrize("method", ["local", "highest"])
+def test_a_repair_after_the_run_leaves_its_growth_as_evidence(method):
+    runs = pig_run("2010-01-01", [loss(3, 15), loss(15, 15)]), pig_run(DAY, [loss(3, 70), loss(15, 25)])
+
+    def neighbours_rate(*dates):
+        repairs = [{"from_m": 2, "to_m": 4, "date": date} for date in dates]
+        result = assess(*runs, repairs=repairs, as_of="2022-01-01", growth={"method": method})
+        return result["tables"]["defects"]["rate_mm_y"][1]
+
+    assert neighbours_rate("2021-01-01") == neighbours_rate() > neighbours_rate("2015-01-01")
