@@ -5,6 +5,7 @@ Draw one with `{% chart NAME %}`.
 
 import datetime as dt
 import html
+import re
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -101,6 +102,10 @@ class Chart:
     layout: dict[str, Any] = field(default_factory=dict)
     limits: list[float] = field(default_factory=list)
 
+    def caption_parts(self) -> list[tuple[str, bool]]:
+        """Each stretch of the caption, and whether it says what to click, which a report leaves out."""
+        return [(text, text.startswith("Click ")) for text in re.split(r"(Click [^.]*\.)", self.caption)]
+
     def add(self, label: str, x: Any, y: Any, **trace: Any) -> Self:
         """Any trace. With `customdata` as a list of paths and `meta="links"`, a click on a point opens its page."""
         self.traces.append(
@@ -123,14 +128,15 @@ class Chart:
         self.add(label, x, low, showlegend=False, **edge)
         return self.add(label, x, high, fill="tonexty", fillcolor=faded(colour, opacity), **edge)
 
-    def limit(self, label: str, y: float | None) -> Self:
-        """A level that must not be crossed. The label gains the value."""
+    def limit(self, label: str, y: float | None, at_end: bool = False) -> Self:
+        """A level that must not be crossed. The label gains the value, and stands at the left or the right end."""
         if y is not None:
             text = f"{label} {self.y.quantity.text(y)}" if self.y.quantity else label
             [at] = self.y.values([y])
             self.limits.append(at)
             line = {"color": RED, "dash": "dash", "width": 1.5}
-            self._rule(text, line, {"xref": "paper", "x0": 0, "x1": 1, "y0": at, "y1": at}, "start", "left")
+            where = {"xref": "paper", "x0": 0, "x1": 1, "y0": at, "y1": at}
+            self._rule(text, line, where, "end" if at_end else "start", "right" if at_end else "left")
         return self
 
     def mark(self, label: str, x: Any, colour: str = GREY, low: bool = False) -> Self:

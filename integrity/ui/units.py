@@ -105,7 +105,7 @@ _BY_ENDING = {
     "_h": HOURS,
     "_pct": PERCENT,
 }
-_IN_PROSE = {"mm/y": RATE, "mm": WALL, "MPa": PRESSURE}
+_IN_PROSE = {"mm/y": RATE, "mm": WALL, "m": DISTANCE, "MPa": PRESSURE}
 
 
 def of_field(name: str) -> Quantity | None:
@@ -125,7 +125,7 @@ def in_prose(text: str) -> str:
     if system() == "si":
         return text
     return re.sub(
-        r"(?<![\w.,])(-?\d+(?:\.\d+)?) (mm/y|mm|MPa)(?![\w/])",
-        lambda found: f"{found[0]} [{_IN_PROSE[found[2]].text(float(found[1]))}]",
+        r"(?<![\w.,])(-?\d+(?:,\d{3})*(?:\.\d+)?) (mm/y|mm|m|MPa)(?![\w/])",
+        lambda found: f"{found[0]} [{_IN_PROSE[found[2]].text(float(found[1].replace(',', '')))}]",
         text,
     )

@@ -20,7 +20,7 @@ OPEN = (State.ASKING, State.READY, State.FAILED, State.CANCELLED)
 # Answers that hold for every file of a vendor, unlike a date, a tag or a decision about stored data.
 LASTING = (
     *("column", "field", "unit", "date_order", "decimal", "fractions"),
-    *("word", "groups", "blanks", "encoding", "sheet"),
+    *("word", "groups", "blanks", "encoding", "sheet", "time_zone", "pressure_reference"),
 )
 
 

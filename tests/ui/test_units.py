@@ -37,6 +37,7 @@ def test_a_small_value_never_reads_as_zero():
 def test_prose_keeps_the_original_beside_its_equal():
     with units.using("us"):
         assert units.in_prose("Down to 25.4 mm.") == "Down to 25.4 mm [1.000\u00a0in]."
+        assert units.in_prose("At 3,048 m, 2 more.") == "At 3,048 m [10,000.00\u00a0ft], 2 more."
     assert units.in_prose("Down to 25.4 mm.") == "Down to 25.4 mm."
 
 

@@ -31,12 +31,17 @@ MOST_SUSPECTS = 10
 
 def dashboard(request: HttpRequest, pk: int) -> HttpResponse:
     equipment = get_allowed(request.user, Equipment, pk=pk)
-    options = OptionsForm(request.POST or None, instance=Options.of(equipment), user=request.user)
-    if options.is_bound:
+    if request.method == "POST":
         require(request.user, equipment)
-        if options.is_valid():
-            options.save()
-            return redirect("thinning:dashboard", pk)
+        with transaction.atomic():
+            # Before their first save the options have no row of their own to lock.
+            Equipment.objects.select_for_update(no_key=True).get(pk=pk)
+            options = OptionsForm(request.POST, instance=Options.of(equipment), user=request.user)
+            if options.is_valid():
+                options.save()
+                return redirect("thinning:dashboard", pk)
+    else:
+        options = OptionsForm(instance=Options.of(equipment), user=request.user)
     standing = standing_of(request, "thinning", equipment)
     context = {"standing": standing, "options": options, "upload_url": upload_url(equipment)}
     if result := standing.result:
@@ -69,6 +74,7 @@ def forecast_context(request: HttpRequest, equipment: Equipment, result: Json) -
     overdue = bool(due["date"]) and day(due["date"]) < timezone.localdate()
     incomplete = [name for name, found in result["components"].items() if found["missing_fields"]]
     readings = Reading.objects.filter(campaign__equipment=equipment)
+    suspects = sorted(result["suspect_readings"], key=lambda suspect: not suspect["set_aside"])
     return {
         **distribution_context(request, result),
         **(result_tables.track_record(request, result["backtest"]) if result["backtest"] else {}),
@@ -84,9 +90,7 @@ def forecast_context(request: HttpRequest, equipment: Equipment, result: Json) -
         else "warn",
         "incomplete": equipment.components.filter(name__in=incomplete[:12]),
         "excluded": readings.filter(decision=Reading.Decision.EXCLUDED).count,
-        "suspects": [
-            {**suspect, "form": DecisionForm(auto_id=False)} for suspect in result["suspect_readings"][:MOST_SUSPECTS]
-        ],
+        "suspects": [{**suspect, "form": DecisionForm(auto_id=False)} for suspect in suspects[:MOST_SUSPECTS]],
         "chosen": chosen,
         "cmls": result_tables.cmls(request, result),
         "components": result_tables.components(request, result),
