@@ -15,7 +15,7 @@ def _add_maop(chart: Chart, dates: list[str], maops: list[float | None]) -> Char
     levels = {maop for maop in maops if maop is not None}
     if len(levels) > 1:
         return chart.line("MAOP at the weakest defect", dates, maops, charts.RED, "dash").today()
-    return chart.limit("MAOP", next(iter(levels), None)).today()
+    return chart.limit("MAOP", next(iter(levels), None), at_end=True).today()
 
 
 def pressure(result: Json) -> Chart | None:
@@ -49,7 +49,7 @@ def zone_probability(result: Json) -> Chart:
             after = floored(zone["against_target_after_digs"])
             chart.line(f"{zone['name']}, digs done", found["dates"], after, colour, "dot")
     for target in sorted({zone["target_probability"] for zone in zones}):
-        chart.limit(f"Target {chance(target)}", target)
+        chart.limit(f"Target {chance(target)}", target, at_end=True)
     return in_decades(chart).today()
 
 
