@@ -1,10 +1,8 @@
 """Speed and coverage of the life fits: `python -m benchmarks.life [speed] [coverage]`.
 
-The peers are no part of the project. Install them apart, with
-`pip install --target DIR surpyval lifelines reliability`, and put DIR on PYTHONPATH.
+The peers are no part of the project. `python -m benchmarks life` installs them apart, and then runs this.
 """
 
-import argparse
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -18,7 +16,7 @@ from analytics.life.data import LifeData
 from analytics.life.degradation import study_degradation
 from analytics.life.fitting import fit
 from analytics.life.paths import Readings
-from benchmarks.measure import Report, timed
+from benchmarks.measure import Report, run_parts, timed
 
 SIZE = 100_000
 SHAPE, SCALE = 2.2, 30.0
@@ -116,17 +114,5 @@ def coverage(report: Report) -> None:
 PARTS: dict[str, Callable[[Report], None]] = {"speed": speed, "coverage": coverage}
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
-    names = parser.parse_args().parts or list(PARTS)
-    if unknown := set(names) - set(PARTS):
-        parser.error(f"no such part: {', '.join(unknown)}")
-    report = Report()
-    for name in names:
-        PARTS[name](report)
-    return report.exit_code
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_parts(PARTS))

@@ -1,12 +1,13 @@
 """Timing, peak memory and printing, for every benchmark."""
 
+import argparse
 import os
 import platform
 import statistics
 import sys
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -85,3 +86,16 @@ class Report:
     @property
     def exit_code(self) -> int:
         return 1 if self.missed else 0
+
+
+def run_parts(parts: Mapping[str, Callable[[Report], None]], on_request: Collection[str] = ()) -> int:
+    """Run, in their own order, the parts that the command line names, or else all but those `on_request`."""
+    parser = argparse.ArgumentParser()
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}")
+    wanted = set(parser.parse_args().parts) or set(parts) - set(on_request)
+    if unknown := wanted - set(parts):
+        parser.error(f"unknown part: {', '.join(sorted(unknown))}")
+    report = Report()
+    for name in filter(wanted.__contains__, parts):
+        parts[name](report)
+    return report.exit_code

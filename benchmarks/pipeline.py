@@ -1,6 +1,5 @@
 """Speed, memory and accuracy of the pipeline analyses: `python -m benchmarks.pipeline [PART ...]`."""
 
-import argparse
 import sys
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ from analytics.pipeline.comparison import compare, orient
 from analytics.pipeline.inputs import PipelineInput
 from analytics.pipeline.tally import read_run
 from benchmarks import pipeline_data
-from benchmarks.measure import Report, process_peak_mb, reference_data, timed
+from benchmarks.measure import Report, process_peak_mb, reference_data, run_parts, timed
 from benchmarks.pipeline_simulation import Disturbances, simulate
 
 NO_DATA = "REMANENT_REFERENCE_DATA is not set"
@@ -151,17 +150,5 @@ def scale(report: Report) -> None:
 PARTS = {"real": real, "burst": burst, "matching": matching, "growth": growth, "thesis": thesis, "scale": scale}
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.pipeline", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all but scale by default")
-    wanted = parser.parse_args().parts or set(PARTS) - {"scale"}
-    if unknown := set(wanted) - set(PARTS):
-        parser.error(f"unknown part: {', '.join(sorted(unknown))}")
-    report = Report()
-    for name in filter(wanted.__contains__, PARTS):
-        PARTS[name](report)
-    return report.exit_code
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_parts(PARTS, on_request=["scale"]))

@@ -1,6 +1,5 @@
 """Speed, memory and accuracy of the thinning analyses: `python -m benchmarks.thinning [PART ...]`."""
 
-import argparse
 import csv
 import datetime as dt
 import sys
@@ -14,7 +13,7 @@ from scipy import optimize, stats
 import analytics
 from analytics.contract import Floats, years_between
 from analytics.thinning.priors import fleet_fits
-from benchmarks.measure import Report, allocated_mb, process_peak_mb, reference_data, timed
+from benchmarks.measure import Report, allocated_mb, process_peak_mb, reference_data, run_parts, timed
 
 PERCENTILES = {"p50": 0.5, "p80": 0.8, "p90": 0.9}
 DRAWS_PER_SHELL = 30
@@ -183,18 +182,5 @@ def real(report: Report) -> None:
 PARTS = {"speed": speed, "grid": grid, "real": real, "coverage": coverage}
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.thinning", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
-    wanted = parser.parse_args().parts or list(PARTS)
-    if unknown := set(wanted) - set(PARTS):
-        parser.error(f"unknown part: {', '.join(sorted(unknown))}")
-    report = Report()
-    for name, part in PARTS.items():
-        if name in wanted:
-            part(report)
-    return report.exit_code
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_parts(PARTS))
