@@ -18,7 +18,7 @@ LOW_DISK_BYTES = 2**30
 
 
 class Listing(NamedTuple):
-    count: int
+    total: int
     jobs: list[Job]
 
 

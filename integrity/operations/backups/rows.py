@@ -76,7 +76,9 @@ def load(model: Any, names: list[str], file: IO[bytes]) -> None:
                 for row in rows():
                     copy.write_row(row)
         else:
-            cursor.executemany(f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(names))})", rows())
+            insert = f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(names))})"
+            # The stubs ask for a list, but Django streams an iterator.
+            cursor.executemany(insert, rows())  # type: ignore[arg-type]
 
 
 def last_id(model: Any) -> int | None:
