@@ -145,7 +145,12 @@ class Chart:
             [at] = self.x.values([x])
             where = {"yref": "paper", "x0": at, "x1": at, "y0": 0, "y1": 1}
             line = {"color": colour, "dash": "dot", "width": 1.5}
-            self._rule(label, line, where, "start" if low else "end", "left" if low else "center")
+            drawn = [each for trace in self.traces for each in trace.get("x", ()) if isinstance(each, float)]
+            # Plotly cuts off a label where the axis ends.
+            is_last = isinstance(at, float) and drawn and at >= max(drawn)
+            self._rule(
+                label, line, where, "start" if low else "end", "right" if is_last else "left" if low else "center"
+            )
         return self
 
     def today(self) -> Self:
