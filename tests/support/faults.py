@@ -138,11 +138,11 @@ class Faults:
         # A write past this size fails halfway, as it does on a full disk.
         web.rlimit(psutil.RLIMIT_FSIZE, (100_000, limits[1]))
         try:
-            with pytest.raises(HTTPError) as refusal:
+            with pytest.raises(HTTPError, match="507") as refusal:
                 site.upload(survey("V-FULL", 4000))
         finally:
             web.rlimit(psutil.RLIMIT_FSIZE, limits)
-        assert "could not store" in json.load(refusal.value)["detail"]
+        assert "no disk space" in json.load(refusal.value)["detail"]
         assert stored(site) == before
 
     def test_after_everything_is_killed_all_that_was_accepted_finishes_once_and_nothing_is_half_saved(self, site):

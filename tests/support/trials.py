@@ -5,6 +5,7 @@ from pathlib import Path
 
 from celery.signals import task_prerun
 from django.db import connection
+from django.db.backends.signals import connection_created
 from django.db.models.signals import post_save
 
 from analytics import kinds
@@ -51,3 +52,5 @@ def fill_database(**signal):
 
 post_save.connect(hold_commit)
 task_prerun.connect(fill_database)
+# Celery may also open a new connection for a task.
+connection_created.connect(fill_database)
