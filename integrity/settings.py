@@ -86,6 +86,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "integrity.accounts.versions.RetryChangedMiddleware",
     "axes.middleware.AxesMiddleware",
+    "integrity.operations.disk.FullDiskMiddleware",
 ]
 
 ROOT_URLCONF = "integrity.urls"
@@ -127,6 +128,10 @@ STATICFILES_DIRS = [home.RESOURCES / "static", ("plotly", Path(_plotly.origin).p
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_AUTOREFRESH = DEBUG
 MEDIA_ROOT = REMANENT_HOME / "files"
+STORAGES = {
+    "default": {"BACKEND": "integrity.operations.disk.WholeFileStorage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["integrity.accounts.authentication.BearerAuthentication"],

@@ -1,7 +1,6 @@
 from importlib import import_module
 
 from django.apps import AppConfig
-from django.conf import settings
 
 
 class OperationsConfig(AppConfig):
@@ -14,5 +13,3 @@ class OperationsConfig(AppConfig):
         # Shared tasks bind to the Celery application that exists when they are first used.
         import_module("integrity.celery")
         navigation.add("Administration", "Workers", "workers", 50, status.may_see)
-        settings.STORAGES["default"]["BACKEND"] = "integrity.operations.disk.WholeFileStorage"
-        settings.MIDDLEWARE = [*settings.MIDDLEWARE, "integrity.operations.disk.FullDiskMiddleware"]

@@ -1,6 +1,7 @@
 """What Celery's processes do as they start and stop. Importing this module connects it."""
 
 import atexit
+import gc
 import logging
 import os
 import sys
@@ -30,6 +31,12 @@ def announce_worker(instance: Any, **signal: Any) -> None:
 @signals.beat_init.connect
 def announce_scheduler(**signal: Any) -> None:
     atexit.register(presence.Announcement(presence.SCHEDULER).withdraw)
+
+
+@signals.worker_before_create_process.connect
+def freeze_libraries(**signal: Any) -> None:
+    """The collector then leaves loaded libraries alone, so it is quicker and their pages stay shared after the fork."""
+    gc.freeze()
 
 
 @signals.worker_process_init.connect
