@@ -10,7 +10,7 @@ from rest_framework.routers import SimpleRouter
 
 from analytics.pipeline import what_if
 from integrity.analyses.models import Analysis
-from integrity.assets.rest import AllowedMixin, IdFilter, RecordFilters, RecordSerializer, RecordViewSet
+from integrity.assets.rest import AllowedMixin, IdFilter, LinkedViewSet, RecordFilters, RecordSerializer
 from integrity.pipelines.models import (
     Defect,
     Dig,
@@ -40,7 +40,7 @@ class PipelineWhatIfSerializer(serializers.Serializer):
     )
 
 
-class PipelineViewSet(RecordViewSet):
+class PipelineViewSet(LinkedViewSet):
     """The pipe, dig rules and options of equipment of class `pipeline`, which is the subject of the analysis."""
 
     queryset = Pipeline.objects.all()
@@ -64,7 +64,7 @@ class PipelineViewSet(RecordViewSet):
         return Response({"analysis": analysis.pk, "stale": analysis.stale, **gain.model_dump(mode="json")})
 
 
-class SegmentViewSet(RecordViewSet):
+class SegmentViewSet(LinkedViewSet):
     """Pipe that differs from its pipeline's. A null field takes the pipeline's value."""
 
     queryset = Segment.objects.all()
@@ -72,7 +72,7 @@ class SegmentViewSet(RecordViewSet):
     filterset_fields = ["pipeline"]
 
 
-class ZoneViewSet(RecordViewSet):
+class ZoneViewSet(LinkedViewSet):
     """Stretches with a safety class and a target probability of failure."""
 
     queryset = Zone.objects.all()
@@ -80,7 +80,7 @@ class ZoneViewSet(RecordViewSet):
     filterset_fields = ["pipeline"]
 
 
-class PigRunViewSet(RecordViewSet):
+class PigRunViewSet(LinkedViewSet):
     """Runs, with their sizing tolerances. To load a tally, upload it with the kind `pig-run`."""
 
     queryset = PigRun.objects.all()
@@ -99,7 +99,7 @@ class FeatureFilters(RecordFilters):
         }
 
 
-class FeatureViewSet(RecordViewSet):
+class FeatureViewSet(LinkedViewSet):
     """The rows of the tallies, each on its run's own odometer."""
 
     queryset = Feature.objects.all()
@@ -108,7 +108,7 @@ class FeatureViewSet(RecordViewSet):
     ordering_fields = ["id", "updated_at", "distance_m", "depth_pct"]
 
 
-class RepairViewSet(RecordViewSet):
+class RepairViewSet(LinkedViewSet):
     """Sleeves, wraps, cut-outs and recoats. Saving one updates the assessment."""
 
     queryset = Repair.objects.all()
@@ -124,7 +124,7 @@ class CorrectionFilters(RecordFilters):
         fields = ["earlier", "later", "action"]
 
 
-class CorrectionViewSet(RecordViewSet):
+class CorrectionViewSet(LinkedViewSet):
     """Rulings that two features are one defect (`force`), or are not (`forbid`)."""
 
     queryset = MatchCorrection.objects.all()
