@@ -1,6 +1,8 @@
 from typing import Any
 
 from django.contrib import admin
+from django.contrib.admin.widgets import ForeignKeyRawIdWidget
+from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from integrity.accounts.access import require
@@ -8,6 +10,21 @@ from integrity.accounts.models import Role
 from integrity.accounts.versions import VersionedAdmin
 from integrity.assets.models import Equipment, Site, Unit
 from integrity.ui import units
+
+
+class AllowedIdWidget(ForeignKeyRawIdWidget):
+    """Django's own names whatever record's id it is given, at any site."""
+
+    def __init__(self, rel: Any, admin_site: Any, records: Any) -> None:
+        super().__init__(rel, admin_site)
+        self.records = records
+
+    def label_and_url_for_value(self, value: Any) -> tuple[str, str]:
+        try:
+            is_allowed = self.records.filter(pk=value).exists()
+        except (ValueError, ValidationError):
+            is_allowed = False
+        return super().label_and_url_for_value(value) if is_allowed else ("", "")
 
 
 class RecordAdmin(VersionedAdmin):
@@ -23,7 +40,10 @@ class RecordAdmin(VersionedAdmin):
     def formfield_for_foreignkey(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
         if hasattr(db_field.related_model.objects, "allowed"):
             kwargs["queryset"] = db_field.related_model.objects.allowed(request.user)
-        return super().formfield_for_foreignkey(db_field, request, **kwargs)
+        field = super().formfield_for_foreignkey(db_field, request, **kwargs)
+        if field and db_field.name in self.raw_id_fields:
+            field.widget = AllowedIdWidget(db_field.remote_field, self.admin_site, kwargs["queryset"])
+        return field
 
     def formfield_for_dbfield(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
         field = super().formfield_for_dbfield(db_field, request, **kwargs)
