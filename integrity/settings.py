@@ -137,6 +137,11 @@ REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["integrity.accounts.authentication.BearerAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["integrity.accounts.authentication.TokenMayAct"],
     "DEFAULT_THROTTLE_CLASSES": ["integrity.accounts.limits.TokenRate"],
+    "DEFAULT_PARSER_CLASSES": [
+        "integrity.ui.parsers.WholeTextParser",
+        "rest_framework.parsers.FormParser",
+        "rest_framework.parsers.MultiPartParser",
+    ],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": [
         "django_filters.rest_framework.DjangoFilterBackend",

@@ -1,6 +1,7 @@
 """The API's bases for any `Record`."""
 
 import copy
+import datetime as dt
 from typing import Any
 
 from django import forms
@@ -83,8 +84,19 @@ class IdFilter(filters.NumberFilter):
         return MaxValueValidator(2**63 - 1)
 
 
+def _fits_utc(moment: dt.datetime) -> None:
+    try:
+        moment.astimezone(dt.UTC)
+    except OverflowError:
+        raise forms.ValidationError("In UTC, this must lie within the years 1 to 9999.") from None
+
+
+def changed_since_filter() -> filters.Filter:
+    return filters.IsoDateTimeFilter("updated_at", "gte", validators=[_fits_utc])
+
+
 class RecordFilters(filters.FilterSet):
-    changed_since = filters.IsoDateTimeFilter("updated_at", "gte")
+    changed_since = changed_since_filter()
 
     @classmethod
     def filter_for_lookup(cls, field: Any, lookup_type: str) -> Any:

@@ -1,7 +1,6 @@
 import datetime as dt
 from typing import Any
 
-import django_filters
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -12,7 +11,14 @@ from rest_framework.routers import SimpleRouter
 
 from integrity.accounts.access import require, require_role_anywhere
 from integrity.accounts.models import Role
-from integrity.assets.rest import AllowedMixin, IdFilter, RecordFilterBackend, RecordSerializer, RecordViewSet
+from integrity.assets.rest import (
+    AllowedMixin,
+    IdFilter,
+    RecordFilterBackend,
+    RecordSerializer,
+    RecordViewSet,
+    changed_since_filter,
+)
 from integrity.plan import calendars, tracking
 from integrity.plan.models import Batch, Deferral, Delivery, Item, Webhook
 from integrity.plan.selection import PlanFilters
@@ -39,7 +45,7 @@ class PlanItemSerializer(serializers.ModelSerializer):
 
 class ApiPlanFilters(PlanFilters):
     equipment = IdFilter()
-    changed_since = django_filters.IsoDateTimeFilter("updated_at", "gte")
+    changed_since = changed_since_filter()
 
 
 class TurnaroundQuery(serializers.Serializer):
