@@ -164,7 +164,7 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
         "analysis": analysis,
         "body": template,
         "later": latest if latest != analysis else None,
-        "moved": approvals.what_moved(analysis, latest),
+        "moved": approvals.what_moved(analysis, latest or analysis),
         "may_approve": may(request.user, analysis, Role.APPROVER) and not approvals.obstacle(analysis),
     }
     return render_page(request, "analyses/report.html", {**context, "may_edit": False, "report": about})

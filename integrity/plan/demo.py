@@ -5,6 +5,7 @@ from django.contrib.auth.models import User
 from integrity.accounts.models import Membership, Role
 from integrity.analyses import approvals, jobs
 from integrity.analyses.models import Analysis, Approval
+from integrity.assets.models import Site
 
 
 def load() -> None:
@@ -17,5 +18,5 @@ def load() -> None:
         return
     # It has no password, so nobody can sign in as it.
     approver = User.objects.create_user("demo-approver")
-    Membership.objects.create(user=approver, site=analysis.equipment.site, role=Role.APPROVER)
+    Membership.objects.create(user=approver, site=Site.objects.get(equipment__analyses=analysis), role=Role.APPROVER)
     approvals.approve(analysis, approver, "An invented approval, for the demo.")

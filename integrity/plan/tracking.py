@@ -39,7 +39,7 @@ def track(equipment: Equipment, kind: str) -> None:
     # Two analyses of one item may finish at once.
     Equipment.objects.select_for_update(no_key=True).filter(pk=equipment.pk).first()
     analysis = Analysis.objects.of(kind, equipment).filter(status=Analysis.Status.DONE).first()
-    if analysis.stale and analysis.source.lacks(equipment):
+    if not analysis or (analysis.stale and analysis.source and analysis.source.lacks(equipment)):
         return
     summary, deferral = analysis.summary, _lapse(equipment, kind, analysis)
     item = Item.objects.filter(equipment=equipment, kind=kind).first() or Item(equipment=equipment, kind=kind)

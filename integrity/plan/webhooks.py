@@ -94,7 +94,7 @@ def _post(delivery: Delivery) -> tuple[bool, str]:
             connection.request("POST", (url.path or "/") + (url.query and f"?{url.query}"), body, headers)
             status = connection.getresponse().status
     except ValidationError as error:
-        return False, error.message
+        return False, str(error.message)
     except (OSError, ValueError, http.client.HTTPException) as error:
         return False, f"No answer: {type(error).__name__}"
     return 200 <= status < 300, f"HTTP {status}"

@@ -10,7 +10,7 @@ import pytest
 import schemathesis
 from django.core import signals
 from django.core.handlers.wsgi import WSGIHandler
-from django.db import close_old_connections
+from django.db import connection
 from django.urls import resolve
 from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.generators import SchemaGenerator
@@ -54,7 +54,7 @@ def operations(document):
 
 
 @pytest.fixture
-def crashes(settings):
+def crashes(settings, monkeypatch):
     """What each 500 was caused by. The test's connection stays open, as it does for Django's own client."""
     settings.ALLOWED_HOSTS, settings.WEBHOOK_HOSTS, caught = ["localhost", "testserver"], [], []
 
@@ -62,11 +62,9 @@ def crashes(settings):
         caught.append(sys.exc_info()[1])
 
     signals.got_request_exception.connect(note)
-    for signal in (signals.request_started, signals.request_finished):
-        signal.disconnect(close_old_connections)
+    monkeypatch.setattr(connection, "close_if_unusable_or_obsolete", lambda: None)
     yield caught
-    for signal in (signals.request_started, signals.request_finished):
-        signal.connect(close_old_connections)
+    signals.got_request_exception.disconnect(note)
 
 
 def test_the_schema_is_valid_and_builds_with_no_warning(document):
