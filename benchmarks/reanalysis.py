@@ -47,7 +47,7 @@ def results_digest() -> str:
 
     digest = hashlib.sha256()
     for analysis in Analysis.objects.current().order_by("subject_id"):
-        digest.update(analysis.text_of("result"))
+        digest.update(analysis.text_of("result") or b"")
     return digest.hexdigest()
 
 

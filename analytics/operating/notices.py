@@ -7,10 +7,11 @@ import numpy as np
 from analytics.contract import Notice
 from analytics.operating.baseline import SUPPLIED_BY, Laws
 from analytics.operating.cleaning import Series, Spans
-from analytics.operating.inputs import FIELDS, HOURS_PER_YEAR, Variable
+from analytics.operating.inputs import FIELDS, Variable
 from analytics.operating.results import OperatingLifeResult
 from analytics.operating.study import Study
 from analytics.operating.weibull import Life
+from analytics.operating.wording import duration
 
 Said = Iterator[tuple[str, str]]
 
@@ -30,14 +31,6 @@ _DONE = {
         "The {} drops away too often ({:,} times) for shutdowns, so each drop counts as a cycle.",
     ),
 }
-
-
-def duration(years: float) -> str:
-    hours = years * HOURS_PER_YEAR
-    for unit, size in (("years", HOURS_PER_YEAR), ("days", 24), ("hours", 1), ("minutes", 1 / 60)):
-        if hours >= 2 * size:
-            return f"{hours / size:.3g} {unit}"
-    return f"{hours * 3600:.3g} s"
 
 
 def _many(spans: Spans, word: str) -> str:

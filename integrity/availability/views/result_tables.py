@@ -54,7 +54,9 @@ def importance(request: HttpRequest, result: Json) -> Table:
 
 def data(request: HttpRequest, result: Json, given: AvailabilityInput) -> Table:
     """The components as they were analysed."""
-    rows = [{"name": name, "it": Component(**given.components[name])} for name in result["exact"]["importance"]]
+    rows = [
+        {"name": name, "it": Component.model_validate(given.components[name])} for name in result["exact"]["importance"]
+    ]
 
     def span(field: str, quantity: Quantity) -> Column:
         def text(row: Json) -> str | None:

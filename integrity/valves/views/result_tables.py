@@ -2,7 +2,7 @@
 
 from django.http import HttpRequest
 
-from analytics.operating.notices import duration
+from analytics.operating.wording import duration
 from integrity.analyses.sources import Json
 from integrity.ui import units
 from integrity.ui.tables import Column, Table
