@@ -19,6 +19,7 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "thorough: slow, or needs a package index; runs only with --thorough")
+    config.addinivalue_line("markers", "walks: a long walk of the whole product, which --database-only leaves out")
     config.addinivalue_line("markers", "waits: spends its time waiting for processes, so it starts first")
 
 
@@ -26,7 +27,8 @@ def pytest_configure(config):
 def pytest_collection_modifyitems(config, items):
     def wanted(item):
         if config.getoption("database_only"):
-            return item.get_closest_marker("django_db") or DATABASE_FIXTURES & set(item.fixturenames)
+            queries = item.get_closest_marker("django_db") or DATABASE_FIXTURES & set(item.fixturenames)
+            return queries and not item.get_closest_marker("walks")
         return config.getoption("thorough") or not item.get_closest_marker("thorough")
 
     config.hook.pytest_deselected(items=[item for item in items if not wanted(item)])

@@ -1,8 +1,9 @@
 """The embedded broker: kombu's SQLAlchemy transport on a SQLite file of its own."""
 
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
+from queue import Empty
 from typing import Any
 
 from django.conf import settings
@@ -26,6 +27,13 @@ class Channel(transport.Channel):
     def _engine_from_config(self) -> Engine:
         # No pool, because the worker forks and a SQLite connection must not cross a fork.
         return create_engine("sqlite://", creator=connect, poolclass=NullPool)
+
+    def _get(self, queue: str) -> Any:
+        # An idle worker asks five times a second. This look costs little, and takes no write lock.
+        with suppress(sqlite3.OperationalError), closing(connect()) as database:
+            if not database.execute("SELECT 1 FROM kombu_message WHERE visible LIMIT 1").fetchone():
+                raise Empty
+        return super()._get(queue)
 
 
 class Transport(transport.Transport):

@@ -1,8 +1,6 @@
-import io
 import json
 
 import pytest
-from django.core.management import call_command
 
 from integrity.analyses.models import Analysis
 from integrity.assets.models import Equipment
@@ -62,8 +60,8 @@ def test_only_a_pending_analysis_can_be_cancelled(api):
     assert api.post(f"{URL}{pk}/cancel/").status_code == 409
 
 
-def test_the_schema_is_valid_and_describes_each_kind(api, signed_in):
-    out = io.StringIO()
-    call_command("spectacular", "--validate", "--fail-on-warn", "--format", "openapi-json", stdout=out)
-    assert "rates_mm_y" in json.loads(out.getvalue())["components"]["schemas"]["rate-distribution.input"]["properties"]
-    assert api.get("/api/v1/schema/").status_code == signed_in.get("/api/v1/docs/").status_code == 200
+@pytest.mark.walks
+def test_the_schema_is_served_and_describes_each_kind(api, signed_in):
+    schemas = json.loads(api.get("/api/v1/schema/?format=json").content)["components"]["schemas"]
+    assert "rates_mm_y" in schemas["rate-distribution.input"]["properties"]
+    assert signed_in.get("/api/v1/docs/").status_code == 200

@@ -8,7 +8,6 @@ from django.apps import apps
 from django.contrib import admin
 from django.contrib.auth.models import Permission, User
 from django.contrib.contenttypes.models import ContentType
-from django.db import connection
 from django.forms import model_to_dict
 from django.test import Client
 from django.urls import reverse
@@ -20,10 +19,7 @@ from tests.product.api_calls import TURNAROUNDS, good_call
 from tests.product.demo_plant import MARK, rolled_back
 from tests.product.walking import ROLES, SIGNED_OUT, assert_discreet, attempt, is_allowed, judge, people_for
 
-pytestmark = [
-    pytest.mark.django_db,
-    pytest.mark.skipif(connection.vendor != "sqlite", reason="a long walk, and the same on any database"),
-]
+pytestmark = [pytest.mark.django_db, pytest.mark.walks]
 PAGE_RULES, ADMIN_RULES = rules.rules_in(rules.PAGES), rules.rules_in(rules.ADMIN)
 API_CALLS = [(route, method) for route in rules.API_ROUTES for method in route.methods]
 # Forms that add a record to whichever site they are told, with what else they need.

@@ -25,6 +25,7 @@ from tests.product.api_calls import good_call
 from tests.product.demo_plant import rolled_back
 from tests.product.rules import API_ROUTES, API_RULES
 
+pytestmark = pytest.mark.walks
 EXAMPLES = int(os.environ.get("REMANENT_FUZZ_EXAMPLES", 2))
 FUZZING = settings(
     max_examples=EXAMPLES,

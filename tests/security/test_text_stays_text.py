@@ -9,6 +9,7 @@ from html.parser import HTMLParser
 from urllib.parse import parse_qsl, urljoin, urlsplit
 
 import openpyxl
+import pytest
 from django.urls import resolve
 from django.utils import timezone
 from icalendar import Calendar
@@ -102,6 +103,7 @@ class Walk:
         self.faults += [f"{link} ({medium}): {fault}" for fault in faults[:1]]
 
 
+@pytest.mark.walks
 def test_markup_and_formulas_stay_text_everywhere(client, django_user_model, settings, mailoutbox):
     user = django_user_model.objects.create_superuser(MARK, first_name=MARK, last_name=MARK)
     load_marked_plant(user)

@@ -20,7 +20,7 @@ MANAGE = [sys.executable, str(ROOT / "manage.py")]
 PATIENCE_S = float(os.environ.get("REMANENT_TEST_PATIENCE_S", 120))
 
 
-def wait_for(condition, what, timeout=PATIENCE_S, every=0.1):
+def wait_for(condition, what, timeout=PATIENCE_S, every=0.25):
     """Poll `condition` and return its first true value."""
     deadline = time.monotonic() + timeout
     while not (value := condition()):

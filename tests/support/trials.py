@@ -1,5 +1,6 @@
 """Settings for a real server, with an analysis and an upload that misbehave on request."""
 
+import sys
 import time
 from pathlib import Path
 
@@ -42,8 +43,8 @@ def hold_commit(sender, **signal):
 
 
 def fill_database(**signal):
-    """SQLite then gives the error that it gives on a full disk."""
-    if connection.vendor == "sqlite":
+    """SQLite then gives the error that it gives on a full disk. The web server is spared, as it would keep the limit."""
+    if connection.vendor == "sqlite" and "serve" not in sys.argv:
         with connection.cursor() as cursor:
             cursor.execute("PRAGMA page_count")
             room = 20 if (REMANENT_HOME / "database-full").exists() else 10**8

@@ -12,6 +12,7 @@ from integrity.thinning.models import Component, Options
 from integrity.thinning.register.layout import REGISTER
 from integrity.ui import units
 from integrity.uploads import downloads, steps
+from integrity.uploads.kinds import Edit
 from integrity.uploads.reading import read
 from tests.support.records import person, run_queued, surveyed
 from tests.uploads.conftest import Uploader
@@ -81,7 +82,7 @@ def test_a_change_is_previewed_logged_analysed_and_undone(admin):
     before = everything()
     text = "Site,Tag,Description,Component,Design pressure (MPa),E\nNorth,e-101,,Shell,6,\n,,,Nozzle,6,1\n"
     upload = admin.preview(text, "register")
-    assert [tuple(edit.values()) for edit in upload.preview["edits"]] == [
+    assert [Edit(**edit) for edit in upload.preview["edits"]] == [
         (2, "E-101", "Site", "", "North"),
         (2, "E-101 / Shell", "Design pressure", "5 MPa", "6 MPa"),
     ]
