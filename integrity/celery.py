@@ -14,6 +14,8 @@ PERIODIC_TASKS = {"integrity.plan.tasks.deliver": 30, "integrity.plan.tasks.send
 BROKER_TIMEOUT_S = 1
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "integrity.settings")
+# The web server runs Django's checks. In a worker they would only load every page's code.
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 # The web server runs Django's checks. Here they would import every page into each worker.
 os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 # Analyses run side by side in processes, so threads within numpy would only compete. It reads these on import.
@@ -58,8 +60,9 @@ def configuration() -> dict[str, Any]:
         "task_soft_time_limit": settings.JOB_TIME_LIMIT_S + 15,
         "task_time_limit": settings.JOB_TIME_LIMIT_S + 30,
         "worker_prefetch_multiplier": 1,
-        # In KiB. A process that has grown past this is replaced once its job is done.
-        "worker_max_memory_per_child": 220 * 1024,
+        # In KiB. A process that has grown past this is replaced once its job is done. It must stay well above what
+        # the libraries alone take, or each job would load them again.
+        "worker_max_memory_per_child": 400 * 1024,
         "worker_hijack_root_logger": False,
         "beat_schedule": {
             task: {"task": task, "schedule": every_s, "options": {"expires": max(60, 6 * every_s)}}

@@ -1,6 +1,7 @@
 """The embedded broker: kombu's SQLAlchemy transport on a SQLite file of its own."""
 
 import sqlite3
+import time
 from contextlib import closing, suppress
 from pathlib import Path
 from queue import Empty
@@ -13,6 +14,7 @@ from sqlalchemy import Engine, NullPool, create_engine
 from integrity.celery import app
 
 LOCK_TIMEOUT_S = 3
+IDLE_POLL_S, BUSY_POLL_S = 0.2, 0.02
 
 
 def path() -> Path:
@@ -38,12 +40,15 @@ class Channel(transport.Channel):
 
 class Transport(transport.Transport):
     Channel = Channel
-    polling_interval = 0.2
+    polling_interval = IDLE_POLL_S
+    delivered_at = 0.0
 
     def drain_events(self, connection: Any, timeout: float | None = None, **options: Any) -> None:
         # The worker acknowledges messages only between two waits, and takes no more until it has.
-        # With its usual wait of two seconds, a burst of short jobs would crawl.
+        # So the waits are short while there is work, or a burst of short jobs would crawl.
+        self.polling_interval = BUSY_POLL_S if time.monotonic() - self.delivered_at < 1 else IDLE_POLL_S
         super().drain_events(connection, timeout=self.polling_interval if timeout else timeout, **options)
+        self.delivered_at = time.monotonic()
 
 
 def prepare() -> None:

@@ -43,7 +43,7 @@ def hold_commit(sender, **signal):
 
 
 def fill_database(**signal):
-    """SQLite then gives the error that it gives on a full disk. The web server is spared, as it would keep the limit."""
+    """SQLite then gives the error of a full disk. The web server is spared, or it would keep the limit."""
     if connection.vendor == "sqlite" and "serve" not in sys.argv:
         with connection.cursor() as cursor:
             cursor.execute("PRAGMA page_count")
