@@ -27,7 +27,7 @@ class RecordForm(PageFormMixin, VersionedForm):
         for field in self.fields.values():
             choices: Any = getattr(field, "queryset", None)
             if hasattr(choices, "allowed"):
-                field.queryset = choices.allowed(user)  # type: ignore[attr-defined]
+                field.queryset = choices.allowed(user).select_related()  # type: ignore[attr-defined]
 
     def narrow(self, name: str, **lookup: Any) -> None:
         """Offer fewer records in one field."""

@@ -67,3 +67,11 @@ def test_people_see_and_change_only_their_own_sites():
     assert pages.post(f"/equipment/{ours.pk}/edit/", {"tag": "X"}).status_code == 403
     assert api.delete(f"/api/v1/equipment/{ours.pk}/").status_code == 403
     assert Equipment.objects.filter(tag="OURS", site=north).exists()
+
+
+@pytest.mark.parametrize("url", ["/equipment/new/", "/pipelines/new/", "/plan/reanalyse/"])
+def test_a_forms_queries_do_not_grow_with_the_units(signed_in, django_assert_max_num_queries, url):
+    site = Site.objects.create(name="North")
+    Unit.objects.bulk_create(Unit(site=site, name=f"U{n}") for n in range(30))
+    with django_assert_max_num_queries(10):
+        assert "North / U29" in signed_in.get(url).text
