@@ -30,7 +30,7 @@ class Channel(transport.Channel):
         # No pool, because the worker forks and a SQLite connection must not cross a fork.
         return create_engine("sqlite://", creator=connect, poolclass=NullPool)
 
-    def _get(self, queue: str) -> Any:
+    def _get(self, queue: str, timeout: float | None = None) -> Any:
         # An idle worker asks five times a second. This look costs little, and takes no write lock.
         with suppress(sqlite3.OperationalError), closing(connect()) as database:
             if not database.execute("SELECT 1 FROM kombu_message WHERE visible LIMIT 1").fetchone():
