@@ -1,5 +1,7 @@
 from django.contrib.auth.models import User
+from django.db import models
 from rest_framework import serializers, viewsets
+from rest_framework.fields import empty
 from rest_framework.routers import SimpleRouter
 
 from integrity.accounts.models import Membership, Role
@@ -8,7 +10,15 @@ from integrity.assets.models import Equipment, Site, Unit
 from integrity.assets.rest import AllowedMixin, LinkedViewSet, RecordFilterBackend, RecordSerializer, RecordViewSet
 
 
+class Safeguard(serializers.BooleanField):
+    """The framework reads a flag that a form post leaves out as false, which would switch a safeguard off."""
+
+    default_empty_html = empty
+
+
 class SiteSerializer(RecordSerializer):
+    serializer_field_mapping = {**RecordSerializer.serializer_field_mapping, models.BooleanField: Safeguard}
+
     class Meta:
         model = Site
         fields = "__all__"

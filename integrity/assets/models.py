@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models.functions import Lower
 from django.urls import reverse
@@ -10,12 +11,27 @@ from django.urls import reverse
 from integrity.assets.history import Change
 from integrity.assets.records import LinkedRecord, not_future
 
+LONGEST_KEPT_DAYS = 36_500
+
 
 class Site(LinkedRecord):
     site_path = "pk"
 
     name = models.CharField(max_length=200)
     invented = models.BooleanField(default=False, editable=False, help_text="Made up for the demo.")
+    second_approver_for_deferrals = models.BooleanField(
+        "deferrals need a second person", default=True, help_text="Whoever asks for a deferral may not approve it."
+    )
+    second_approver_for_analyses = models.BooleanField(
+        "analyses need a second person", default=False, help_text="Whoever asks for an analysis may not approve it."
+    )
+    keep_analyses_days = models.PositiveIntegerField(
+        "days to keep superseded analyses",
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(LONGEST_KEPT_DAYS)],
+        help_text="After this they are deleted, unless approved, deferred on or scored. Empty keeps everything.",
+    )
 
     class Meta:
         ordering = ["name"]

@@ -19,7 +19,9 @@ from integrity.ui.tables import Column, Table, action
 class SiteForm(RecordForm):
     class Meta:
         model = Site
-        fields = ["name"]
+        fields = ["name", "second_approver_for_deferrals", "second_approver_for_analyses", "keep_analyses_days"]
+
+    headings = {"Approvals": "second_approver_for_deferrals", "Storage": "keep_analyses_days"}
 
 
 class UnitForm(RecordForm):
