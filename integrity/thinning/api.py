@@ -1,5 +1,6 @@
 from typing import Any
 
+from django_filters import BooleanFilter
 from rest_framework import serializers
 from rest_framework.routers import SimpleRouter
 
@@ -72,10 +73,11 @@ class FleetFitSerializer(RecordSerializer):
 
 class CmlFilters(RecordFilters):
     equipment = IdFilter("component__equipment")
+    retired = BooleanFilter("retired_on", "isnull", exclude=True)
 
     class Meta:
         model = Cml
-        fields = ["component", "name"]
+        fields = ["component", "name", "circuit"]
 
 
 class ReadingFilters(RecordFilters):

@@ -60,9 +60,20 @@ class ComponentForm(EquipmentRecordForm):
 
 
 class CmlForm(EquipmentRecordForm):
+    headings = {"Service and material": "circuit", "Retirement": "retired_on"}
+
     class Meta:
         model = Cml
-        fields = ["component", "name", "description", "nominal_thickness_mm", "required_thickness_mm"]
+        fields = [
+            *("component", "name", "description", "nominal_thickness_mm", "required_thickness_mm"),
+            *("circuit", "material", "nps", "schedule", "temperature_c"),
+            *("retired_on", "reason"),
+        ]
+
+    def clean(self) -> dict[str, Any] | None:
+        if self.cleaned_data.get("retired_on") and self.cleaned_data.get("reason") == "":
+            self.add_error("reason", "Say why the CML is retired.")
+        return super().clean()
 
 
 class CampaignForm(EquipmentRecordForm):
@@ -86,7 +97,7 @@ class ReadingForm(EquipmentRecordForm):
 
     class Meta:
         model = Reading
-        fields = ["cml", "point", "thickness_mm", "decision", "reason"]
+        fields = ["cml", "point", "thickness_mm", "inspector", "instrument", "decision", "reason"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -4,6 +4,7 @@ import datetime as dt
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.core.validators import MinValueValidator
 from django.db import models
 from django.urls import reverse
 
@@ -13,6 +14,7 @@ from integrity.assets.models import Equipment
 from integrity.assets.records import above_zero, not_future, positive
 
 DESIGN_FIELDS = tuple(Design.model_fields)
+ABSOLUTE_ZERO_C = -273.15
 
 
 def _optional(label: str, help_text: str = "", **options: Any) -> Any:
@@ -102,6 +104,18 @@ class Cml(Feed):
     description = models.CharField(max_length=200, blank=True, help_text="Where to find it.")
     nominal_thickness_mm = _optional("nominal wall", "If not the component's.", validators=[positive])
     required_thickness_mm = _optional("own required wall", "If not the component's.", validators=[positive])
+    circuit = models.CharField(max_length=200, blank=True)
+    material = models.CharField(max_length=200, blank=True)
+    nps = models.CharField("NPS", max_length=200, blank=True, help_text="Nominal pipe size, as it is written.")
+    schedule = models.CharField(max_length=200, blank=True)
+    temperature_c = _optional("temperature", "In service.", validators=[MinValueValidator(ABSOLUTE_ZERO_C)])
+    retired_on = models.DateField(
+        null=True,
+        blank=True,
+        validators=[not_future],
+        help_text="A retired CML keeps its readings and history, and sets no date.",
+    )
+    reason = models.CharField(max_length=500, blank=True, help_text="Why it is retired.")
 
     class Meta:
         ordering = ["pk"]

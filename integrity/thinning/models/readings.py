@@ -62,6 +62,8 @@ class Reading(Feed):
         "thickness",
         validators=[positive, MaxValueValidator(MAX_THICKNESS_MM, f"This is over {MAX_THICKNESS_MM} mm.")],
     )
+    inspector = models.CharField(max_length=200, blank=True, help_text="If not the campaign's.")
+    instrument = models.CharField(max_length=200, blank=True, help_text="The gauge, or its serial number.")
     original_thickness_mm = models.FloatField("first recorded", null=True, blank=True, editable=False)
     decision = models.CharField(max_length=10, choices=Decision, blank=True)
     reason = models.CharField(max_length=500, blank=True, help_text="Needed for any decision or correction.")
