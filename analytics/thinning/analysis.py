@@ -46,6 +46,8 @@ class _Assessed:
 
 def compute(data: ThinningInput, progress: Progress) -> ThinningResult:
     progress(0.0, "Screening the readings")
+    if data.ut_sd_mm is None:
+        data = data.model_copy(update={"ut_sd_mm": 0.25})
     cmls = screen(data)
     rates = [corrosion_rates(cml.walls, data.ut_sd_mm, cml.nominal, data.nominal_sd_fraction) for cml in cmls]
 

@@ -10,6 +10,7 @@ from analytics.thinning.design import Design, Wall
 
 PriorName = Literal["hds-published", "hds-joint", "vague"]
 FEWEST_SITE_FITS = 8
+DEFAULT_UT_SD_MM = 0.25
 
 
 class ItemFit(Input):
@@ -69,6 +70,10 @@ class Component(Design):
     """When the wall was nominal."""
     renewed_on: PastDate | None = None
     """The latest renewal. Readings before this day do not count."""
+    upgraded: bool = False
+    """That renewal was in a better metal, or the service changed, so the old metal's rate is dropped."""
+    required_by_assessment: bool = False
+    """`required_thickness_mm` comes from an assessment such as API 579, and stands even below the formula's."""
 
 
 class CmlOverride(Input):
@@ -82,6 +87,12 @@ class CmlOverride(Input):
     """Overrides the component's nominal wall."""
     renewed_on: PastDate | None = None
     """The latest renewal of this spot. The later of this and the component's counts."""
+    upgraded: bool = False
+    """As for a component, of this spot's own renewal."""
+    required_by_assessment: bool = False
+    """As for a component, of this spot's own required wall."""
+    retired_on: Date | None = None
+    """Given once the spot is gone. It keeps its history and rates, and sets no date, MAOP or alarm."""
 
 
 class Reading(Input):
@@ -101,21 +112,32 @@ class Reading(Input):
     """A person has checked this reading: it is used, and not listed as suspect."""
 
 
+class SiteGauge(Input):
+    """What the site's other items have shown of the gauge error."""
+
+    sd_mm: Annotated[float, number(ge=0, le=100)]
+    """The median of their `gauge.measured_sd_mm`."""
+    items: Annotated[int, number(ge=1)] = 1
+    """How many they are."""
+
+
 class ThinningInput(Input):
     components: list[Component] = Field(min_length=1, max_length=5_000)
     """The parts of the equipment, with their design data."""
     readings: list[Reading] = Field(min_length=1, max_length=500_000)
     """Every reading that nobody has excluded, in any order."""
     cmls: list[CmlOverride] = Field(default_factory=list)
-    """What differs from its component, for any CML."""
+    """What differs from its component, for any CML. Name here too the CMLs that have no reading."""
     equipment_type: Literal["vessel", "piping"] | None = None
-    """API 510 or API 570. When missing: piping if there is a piping class or every component is pipe."""
+    """API 510 or API 570. When missing: a vessel if it has a vessel's shape, no pipe and no piping class."""
     piping_class: Literal[1, 2, 3] | None = None
     """API 570 class. Piping without one is taken as class 1, the strictest."""
     max_interval_y: Annotated[float, number(gt=0, le=100)] | None = None
     """The site's cap on the interval. It can only shorten the code's."""
-    ut_sd_mm: Annotated[float, number(ge=0, le=100)] = 0.25
-    """Standard deviation of one thickness reading."""
+    ut_sd_mm: Annotated[float, number(ge=0, le=100)] | None = DEFAULT_UT_SD_MM
+    """Standard deviation of one thickness reading. When missing, it is learnt from the readings."""
+    site_gauge: SiteGauge | None = None
+    """What the learning leans on while the item has few readings. When missing, 0.25 mm."""
     nominal_sd_fraction: Annotated[float, number(ge=0, le=0.5)] = 0.05
     """Standard deviation of the wall when new, as a share of nominal."""
     prior: PriorChoice = "vague"
@@ -153,4 +175,5 @@ class ThinningInput(Input):
     def is_piping(self) -> bool:
         if self.equipment_type:
             return self.equipment_type == "piping"
-        return self.piping_class is not None or all(component.shape == "pipe" for component in self.components)
+        shapes = {component.shape for component in self.components if component.shape}
+        return self.piping_class is not None or "pipe" in shapes or not shapes

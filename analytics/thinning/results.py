@@ -3,7 +3,10 @@
 import datetime as dt
 from typing import Literal
 
+from pydantic import Field
+
 from analytics.contract import Section
+from analytics.thinning.gauge_results import CampaignQuality, Gauge, TestedCampaign
 from analytics.thinning.rate_results import Band, RateDistributionResult
 
 Method = Literal["code", "mean", "p80", "p90", "posterior"]
@@ -14,10 +17,10 @@ class Due(Section):
     """The answer: the earlier of the code's date and the Bayesian one."""
 
     date: dt.date | None
-    """Null when no CML has a required wall."""
+    """Null only when no CML in service has a wall."""
     governed_by: Literal["code", "bayesian"] | None
     cml: str | None
-    """Key of the CML that sets the date."""
+    """Key of the CML that sets the date. Null when the estimate for an unread `component` sets it."""
     component: str | None
     capped: bool
     """The cap on the interval sets the date, and not a life."""
@@ -30,6 +33,8 @@ class Due(Section):
     end_of_life_on: dt.date | None
     complete: bool
     """False when some CML has no required wall or no reading, so the true date may be earlier."""
+    life_component: str | None = None
+    """The component whose life ends first. With no `life_cml`, it was never read and its life is an estimate."""
 
 
 class Schedule(Section):
@@ -232,6 +237,10 @@ class ThinningResult(RateDistributionResult):
     below_required: Exceedance | None
     backtest: Backtest | None
     """Null until the earlier campaigns alone give a rate."""
+    gauge: Gauge | None = None
+    campaign_quality: list[CampaignQuality] = Field(default_factory=list)
+    track_record: list[TestedCampaign] = Field(default_factory=list)
+    """Each campaign that the earlier ones could forecast, oldest first."""
 
 
 class WallForecast(Section):
