@@ -28,6 +28,17 @@ class Summary:
     chance_by_date: list[tuple[str, float]] = field(default_factory=list)
     # Any other figures that the app wants at hand.
     figures: Json = field(default_factory=dict)
+    # The few warnings that the plan's row must repeat, each a `code` and a `message`.
+    warnings: list[dict[str, str]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Danger:
+    """What the records alone show to be past its limit."""
+
+    # The day on which it was found. It is due from then.
+    since: dt.date
+    headline: str
 
 
 @dataclass(frozen=True)
@@ -52,6 +63,13 @@ class Source:
     # A subject other than equipment is a `Record` with a `site_id`, and `POST analyses/` names it by `api_field`.
     model: type[models.Model] = Equipment
     api_field: str = "equipment"
+    # The danger that a subject's records show with no analysis. It is asked whenever no current result stands, even
+    # of a subject that `lacks` something, so it must be quick and must not fail.
+    known_danger: Callable[[Any], Danger | None] = lambda subject: None
+    # The earliest end of life in a stored result, which may be an earlier version's. No deferral passes it.
+    end_of_life: Callable[[Json], dt.date | None] = lambda result: None
+    # Given an earlier version's result and a new one, sentences on what moved the date.
+    explain_move: Callable[[Json, Json], list[str]] = lambda old, new: []
 
 
 @dataclass(frozen=True)
