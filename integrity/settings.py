@@ -8,7 +8,7 @@ import environ
 
 from analytics.version import VERSION
 from integrity import home
-from integrity.operations import logs
+from integrity.operations import logs, tuning
 from integrity.security_settings import *  # noqa: F403
 
 env = environ.Env()
@@ -17,7 +17,7 @@ REMANENT_HOME = home.data_folder()
 SECRET_KEY = env.str("SECRET_KEY", "") or home.stored_secret_key(REMANENT_HOME)
 DEBUG = env.bool("REMANENT_DEBUG", False)
 REDIS_URL = env.str("REDIS_URL", "")
-JOB_TIME_LIMIT_S = env.int("REMANENT_JOB_TIME_LIMIT_S", 900)
+JOB_TIME_LIMIT_S = tuning.JOB_TIME_LIMIT_S
 CELERY_TASK_ALWAYS_EAGER = False
 WEBHOOK_HOSTS = env.list("REMANENT_WEBHOOK_HOSTS", default=[])
 
@@ -84,7 +84,7 @@ MIDDLEWARE = [
     "integrity.accounts.middleware.reader_middleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "integrity.accounts.versions.RetryChangedMiddleware",
+    "integrity.accounts.retries.RetryMiddleware",
     "axes.middleware.AxesMiddleware",
     "integrity.operations.disk.FullDiskMiddleware",
 ]

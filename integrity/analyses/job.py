@@ -76,6 +76,9 @@ class Job(Record):
         marks the job done, so all is kept or nothing. A `ValueError` from either fails the job with its message.
         """
 
+    def lock_first(self) -> None:
+        """Take the locks that come before the job's own row, as the transaction that stores its outcome begins."""
+
     def ring(self) -> None:
         """Tell a worker about this row, once the current transaction commits."""
         transaction.on_commit(lambda: send(self._meta.label_lower, self.pk))

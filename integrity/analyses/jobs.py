@@ -6,8 +6,10 @@ import logging
 import threading
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
+from itertools import takewhile
 from typing import Any
 
 from celery.exceptions import SoftTimeLimitExceeded
@@ -17,6 +19,7 @@ from django.db.models import F, Value
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
+from integrity.accounts import locks
 from integrity.accounts.acting import acting_as
 from integrity.analyses.job import Job, job_models, send
 from integrity.operations import capacity, disk, logs, pool, tuning
@@ -28,6 +31,8 @@ PROGRESS_EVERY_S = 0.25
 MOST_REQUEUES = 3
 # Of a long queue only the head is sent again: the rest are most likely just waiting their turn.
 MOST_RESENT = 200
+MOST_TIMEOUT_MS = 2**31 - 1
+QUERY_CANCELLED = "57014"
 
 
 class ClaimLost(Exception):
@@ -51,28 +56,58 @@ def run(model_label: str, pk: int) -> None:
         # Recorded only now, when the memory that a failed job held is free again.
         if reason := _work(job, mine):
             logger.warning("Failed: %r", reason)
-            _finish(mine, Job.Status.FAILED, error=reason)
+            locks.retrying(lambda: _finish(mine, Job.Status.FAILED, error=reason))
         capacity.call_next_long(job)
 
 
 def _work(job: Job, mine: Any) -> str:
     """Return why it failed, or nothing."""
     started = time.monotonic()
+    deadline = started + settings.JOB_TIME_LIMIT_S
     try:
         with acting_as(lambda: job.requested_by), units.using("si"):
-            with _watched(job, mine):
-                store = job.work(_Reporter(mine))
-            # From here the lock on its row keeps the sweep away.
-            with transaction.atomic():
-                if not _finish(mine, Job.Status.DONE, progress=1):
-                    raise ClaimLost
-                store()
+            locks.retrying(lambda: _attempt(mine, deadline))
         logger.info("Done in %.2f s", time.monotonic() - started)
     except ClaimLost:
         logger.info("Stopped: it was cancelled, or put back in the queue")
     except Exception as error:
         return _reason(error)
     return ""
+
+
+def _attempt(mine: Any, deadline: float) -> None:
+    # Read afresh, since an attempt that was rolled back may have changed its copy.
+    job = mine.all().first()
+    if job is None:
+        raise ClaimLost
+    with _watched(job, mine, deadline) as stop_watching:
+        store = job.work(_Reporter(mine, deadline))
+        with transaction.atomic(), _until(deadline):
+            job.lock_first()
+            # From here the lock on its row keeps the sweep away.
+            stop_watching()
+            if not _finish(mine, Job.Status.DONE, progress=1):
+                raise ClaimLost
+            store()
+
+
+@contextmanager
+def _until(deadline: float) -> Iterator[None]:
+    """Fail the transaction once it is out of time. No other thread can do that, since it holds the job's row."""
+
+    def check(execute: Callable[..., Any], sql: Any, *arguments: Any) -> Any:
+        if time.monotonic() > deadline and "SAVEPOINT" not in str(sql):
+            raise TimeoutError
+        return execute(sql, *arguments)
+
+    if connection.vendor == "postgresql":
+        left_ms = min(max(1, 1000 * (deadline - time.monotonic())), MOST_TIMEOUT_MS)
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT set_config('statement_timeout', %s, true)", [f"{left_ms:.0f}"])
+    with connection.execute_wrapper(check):
+        yield
+    if time.monotonic() > deadline:
+        raise TimeoutError
 
 
 def _finish(rows: Any, status: Job.Status, **changes: Any) -> bool:
@@ -85,8 +120,11 @@ def _put_back(rows: Any, **changes: Any) -> int:
 
 
 def _reason(error: Exception) -> str:
-    if isinstance(error, SoftTimeLimitExceeded | TimeoutError):
-        return f"It ran for longer than the limit of {settings.JOB_TIME_LIMIT_S} s."
+    was_stopped = getattr(error.__cause__, "sqlstate", None) == QUERY_CANCELLED
+    if isinstance(error, SoftTimeLimitExceeded | TimeoutError) or was_stopped:
+        return f"It ran for longer than the limit of {settings.JOB_TIME_LIMIT_S:.10g} s."
+    if locks.is_deadlock(error) or locks.is_busy(error):
+        return "Others kept changing the same records, so nothing was saved. Try again."
     if isinstance(error, MemoryError):
         return f"It needed more memory than the worker has, which is {tuning.JOB_MEMORY_MB:,.0f} MB at most."
     if isinstance(error, ValueError):
@@ -100,11 +138,11 @@ def _reason(error: Exception) -> str:
 class _Reporter:
     """Writes progress. It is also where a job learns that it is cancelled or out of time."""
 
-    def __init__(self, mine: Any) -> None:
+    def __init__(self, mine: Any, deadline: float) -> None:
         self.mine = mine
         self.written = time.monotonic()
         # Celery enforces time limits only in its prefork pool, which Windows lacks.
-        self.deadline = self.written + settings.JOB_TIME_LIMIT_S
+        self.deadline = deadline
 
     def __call__(self, fraction: float, stage: str) -> None:
         now = time.monotonic()
@@ -112,14 +150,15 @@ class _Reporter:
             raise TimeoutError
         if now - self.written >= PROGRESS_EVERY_S:
             self.written = now
-            if not self.mine.update(progress=fraction, stage=stage[:200], heartbeat_at=timezone.now()):
+            moment = timezone.now()
+            if not self.mine.update(progress=fraction, stage=stage[:200], heartbeat_at=moment, updated_at=moment):
                 raise ClaimLost
 
 
 @contextmanager
-def _watched(job: Job, mine: Any) -> Iterator[None]:
+def _watched(job: Job, mine: Any, deadline: float) -> Iterator[Callable[[], None]]:
     """Show life from a thread, since one step of a job may be long. Stop a job that is over but goes on computing."""
-    stop, deadline = threading.Event(), time.monotonic() + settings.JOB_TIME_LIMIT_S
+    stop = threading.Event()
 
     def is_over() -> bool:
         if time.monotonic() > deadline:
@@ -141,7 +180,7 @@ def _watched(job: Job, mine: Any) -> Iterator[None]:
 
     threading.Thread(target=contextvars.copy_context().run, args=[watch], daemon=True).start()
     try:
-        yield
+        yield stop.set
     finally:
         stop.set()
 
@@ -154,18 +193,31 @@ def any_seems_dead() -> bool:
     return any(_silent(model, Job.Status.RUNNING).exists() for model in job_models().values())
 
 
+def _free(rows: Any) -> Any:
+    """Those of `rows` that nobody holds, locked for this transaction. A job whose row is held is alive."""
+    ids = rows.select_for_update(skip_locked=True, no_key=True).values_list("pk", flat=True)
+    return rows.model.objects.filter(pk__in=list(ids))
+
+
 def sweep() -> None:
     """Requeue the jobs whose worker fell silent, and send again for those whose message may be lost."""
-    for label, model in job_models().items():
-        dead = _silent(model, Job.Status.RUNNING)
+    for model in job_models().values():
         # Looking first spares an idle SQLite database the write lock.
-        if lost := list(dead.values_list("pk", flat=True)):
-            logger.warning("The worker fell silent on %s", " ".join(f"{model._meta.model_name}={pk}" for pk in lost))
-            reason = f"Its worker stopped {MOST_REQUEUES + 1} times while running it, perhaps for lack of memory."
-            _finish(dead.filter(attempts__gt=MOST_REQUEUES), Job.Status.FAILED, error=reason)
-            _put_back(dead, started_at=None)
+        if _silent(model, Job.Status.RUNNING).exists():
+            _recover(model)
+    for label, model in job_models().items():
         waiting = _silent(model, Job.Status.QUEUED)
-        for pk in list(waiting.order_by("heartbeat_at").values_list("pk", flat=True)[:MOST_RESENT]):
-            if not send(label, pk):
-                return
-            waiting.filter(pk=pk).update(heartbeat_at=timezone.now())
+        head = list(waiting.order_by("heartbeat_at", "pk").values_list("pk", flat=True)[:MOST_RESENT])
+        if sent := list(takewhile(partial(send, label), head)):
+            with transaction.atomic():
+                _free(waiting.filter(pk__in=sent)).update(heartbeat_at=timezone.now())
+
+
+@transaction.atomic
+def _recover(model: type[Job]) -> None:
+    dead = _free(_silent(model, Job.Status.RUNNING))
+    if lost := list(dead.values_list("pk", flat=True)):
+        logger.warning("The worker fell silent on %s", " ".join(f"{model._meta.model_name}={pk}" for pk in lost))
+        reason = f"Its worker stopped {MOST_REQUEUES + 1} times while running it, perhaps for lack of memory."
+        _finish(dead.filter(attempts__gt=MOST_REQUEUES), Job.Status.FAILED, error=reason)
+        _put_back(dead.filter(attempts__lte=MOST_REQUEUES), started_at=None)

@@ -18,6 +18,7 @@ import analytics
 from analytics.contract import Progress
 from analytics.version import VERSION
 from integrity.accounts.access import ScopedQuerySet
+from integrity.accounts.locks import lock_in_order
 from integrity.analyses import signals
 from integrity.analyses.job import Job
 from integrity.analyses.sources import CALCULATORS, SOURCES, Source, title_of
@@ -113,6 +114,10 @@ class Analysis(Job):
     def _parsed(self, part: str) -> Any:
         text = self.text_of(part)
         return None if text is None else from_json(text)
+
+    def lock_first(self) -> None:
+        if self.subject:
+            lock_in_order([self.subject])
 
     def work(self, progress: Progress) -> Callable[[], None]:
         source = self.source

@@ -35,7 +35,7 @@ def _listing(order: str, **conditions: Any) -> Listing:
 
 
 def running() -> Listing:
-    return _listing("updated_at", status=Job.Status.RUNNING)
+    return _listing("started_at", status=Job.Status.RUNNING)
 
 
 def queued() -> Listing:

@@ -21,6 +21,10 @@ def _moment(seconds: float) -> dt.datetime:
     return dt.datetime.fromtimestamp(int(seconds), dt.UTC)
 
 
+def _since(job: Any) -> dt.datetime:
+    return job.updated_at if job.status == "queued" else job.started_at
+
+
 def _state(job: Any) -> str:
     if job.status == "queued":
         return "Waiting for room for a long job" if job.started_at else "Waiting"
@@ -43,7 +47,7 @@ JOB_COLUMNS = [
     Column("requested_by__username", "Asked by"),
     Column("attempts", "Attempts", units.COUNT),
 ]
-QUEUE_COLUMNS = [*JOB_COLUMNS, Column("updated_at", "Since"), Column("state", "State", value=_state)]
+QUEUE_COLUMNS = [*JOB_COLUMNS, Column("since", "Since", value=_since), Column("state", "State", value=_state)]
 FAILURE_COLUMNS = [*JOB_COLUMNS, Column("finished_at", "Failed"), Column("error", "Reason")]
 
 

@@ -4,17 +4,18 @@ import json
 import os
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.conf import settings
 from django.core.management import CommandError
-from django.db import connection, models, transaction
+from django.db import models
 from django.utils import timezone
 
 from analytics.version import VERSION
+from integrity.accounts.locks import snapshot
 from integrity.operations import disk, schema
 from integrity.operations.backups import rows
 
@@ -51,7 +52,7 @@ def _fill(archive: ZipFile, tables: dict[str, Any]) -> dict[str, Any]:
     while True:
         # Stored files never change, but one may be deleted just after the snapshot. Most are safe by then.
         _copy_new_files(archive, copied)
-        with _snapshot():
+        with snapshot():
             snapshots += 1
             made_at, named = timezone.now(), set(_named_files(tables.values()))
             _copy_new_files(archive, copied)
@@ -62,23 +63,6 @@ def _fill(archive: ZipFile, tables: dict[str, Any]) -> dict[str, Any]:
                     "files": sorted(copied),
                     "missing_files": sorted(named - copied),
                 }
-
-
-@contextmanager
-def _snapshot() -> Iterator[None]:
-    """Every query within sees the database as the first one did, and keeps no writer waiting."""
-    with connection.cursor() as cursor:
-        if connection.vendor == "postgresql":
-            with transaction.atomic():
-                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-                yield
-        else:
-            # `atomic` would take the write lock.
-            cursor.execute("BEGIN DEFERRED")
-            try:
-                yield
-            finally:
-                connection.rollback()
 
 
 def _named_files(tables: Iterable[Any]) -> Iterator[str]:
