@@ -17,7 +17,7 @@ from integrity.ui.forms import PageForm
 # The shapes to which each field applies.
 SHAPES_OF_FIELD = {
     "inside_diameter_mm": "cylinder ellipsoidal-head hemispherical-head",
-    "outside_diameter_mm": "pipe",
+    "outside_diameter_mm": "cylinder pipe",
     "k_factor": "ellipsoidal-head",
     "head_depth_mm": "ellipsoidal-head",
     "crown_radius_mm": "torispherical-head",
@@ -50,7 +50,7 @@ class ComponentForm(EquipmentRecordForm):
             *("name", "shape", "inside_diameter_mm", "outside_diameter_mm", "k_factor", "head_depth_mm"),
             *("crown_radius_mm", "knuckle_radius_mm", "design_pressure_mpa", "allowable_stress_mpa"),
             *("joint_efficiency", "y_coefficient", "weld_strength_factor"),
-            *("nominal_thickness_mm", "in_service_on", "required_thickness_mm"),
+            *("nominal_thickness_mm", "in_service_on", "required_thickness_mm", "required_by_assessment"),
         ]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -65,7 +65,8 @@ class CmlForm(EquipmentRecordForm):
     class Meta:
         model = Cml
         fields = [
-            *("component", "name", "description", "nominal_thickness_mm", "required_thickness_mm"),
+            *("component", "name", "description"),
+            *("nominal_thickness_mm", "required_thickness_mm", "required_by_assessment"),
             *("circuit", "material", "nps", "schedule", "temperature_c"),
             *("retired_on", "reason"),
         ]
@@ -85,7 +86,7 @@ class CampaignForm(EquipmentRecordForm):
 class RenewalForm(EquipmentRecordForm):
     class Meta:
         model = Renewal
-        fields = ["component", "cml", "renewed_on", "note"]
+        fields = ["component", "cml", "renewed_on", "upgraded", "note"]
 
 
 class ReadingForm(EquipmentRecordForm):

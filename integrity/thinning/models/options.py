@@ -7,7 +7,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from analytics import InputError
-from analytics.thinning.inputs import ItemFit, ThinningInput
+from analytics.thinning.inputs import ItemFit
 from integrity.analyses.queueing import Feed, refresh
 from integrity.assets.history import Change
 from integrity.assets.models import Equipment, Site
@@ -34,9 +34,10 @@ class Options(Feed):
     )
     ut_sd_mm = models.FloatField(
         "gauge error",
-        default=ThinningInput.model_fields["ut_sd_mm"].default,
+        null=True,
+        blank=True,
         validators=[MinValueValidator(0), MaxValueValidator(25, "This is over 25 mm.")],
-        help_text="Standard deviation of one reading.",
+        help_text="Standard deviation of one reading. Leave it empty, and it is learnt from the readings.",
     )
     piping_class = models.PositiveSmallIntegerField(
         choices=[(1, "Class 1"), (2, "Class 2"), (3, "Class 3")], null=True, blank=True, help_text="From API 570."

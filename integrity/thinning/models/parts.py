@@ -21,6 +21,19 @@ def _optional(label: str, help_text: str = "", **options: Any) -> Any:
     return models.FloatField(label, null=True, blank=True, help_text=help_text, **options)
 
 
+def _by_assessment() -> Any:
+    return models.BooleanField(
+        "own required wall is from an assessment",
+        default=False,
+        help_text="Such as API 579. Only then may it be less than the design pressure needs.",
+    )
+
+
+def _check_assessment(part: "Component | Cml") -> None:
+    if part.required_by_assessment and part.required_thickness_mm is None:
+        raise ValidationError({"required_thickness_mm": "Give the required wall that the assessment found."})
+
+
 def _check_design(values: dict[str, Any]) -> None:
     if problems := design_problems(values):
         raise ValidationError({field: f"This {message}." for field, message in problems})
@@ -53,7 +66,8 @@ class Component(Feed):
     y_coefficient = _optional("Y coefficient", "0.4 if left empty.")
     weld_strength_factor = _optional("weld strength factor", "W; 1 if left empty.")
     nominal_thickness_mm = _optional("nominal wall", "When new. It gives a rate to a CML that was read only once.")
-    required_thickness_mm = _optional("own required wall", "Overrides the formula, as a structural minimum would.")
+    required_thickness_mm = _optional("own required wall", "The larger of this and the formula's counts.")
+    required_by_assessment = _by_assessment()
     in_service_on = models.DateField(
         "in service since", null=True, blank=True, validators=[not_future], help_text="If not the equipment's date."
     )
@@ -85,6 +99,7 @@ class Component(Feed):
 
     def clean(self) -> None:
         _check_design(self.design())
+        _check_assessment(self)
         if self.pk and Component.objects.filter(pk=self.pk).exclude(equipment=self.equipment_id).exists():
             raise ValidationError({"equipment": "A component cannot move to other equipment."})
 
@@ -104,6 +119,7 @@ class Cml(Feed):
     description = models.CharField(max_length=200, blank=True, help_text="Where to find it.")
     nominal_thickness_mm = _optional("nominal wall", "If not the component's.", validators=[positive])
     required_thickness_mm = _optional("own required wall", "If not the component's.", validators=[positive])
+    required_by_assessment = _by_assessment()
     circuit = models.CharField(max_length=200, blank=True)
     material = models.CharField(max_length=200, blank=True)
     nps = models.CharField("NPS", max_length=200, blank=True, help_text="Nominal pipe size, as it is written.")
@@ -141,6 +157,7 @@ class Cml(Feed):
             return
         walls = {name: getattr(self, name) for name in ("nominal_thickness_mm", "required_thickness_mm")}
         _check_design({"outside_diameter_mm": self.component.outside_diameter_mm, **walls})
+        _check_assessment(self)
         if self.pk and self.readings.exclude(campaign__equipment=self.component.equipment_id).exists():
             raise ValidationError({"component": "A CML with readings cannot move to other equipment."})
         if self.pk and self.renewals.exclude(component=self.component).exists():
@@ -164,6 +181,11 @@ class Renewal(Feed):
         help_text="Leave it empty if the whole component was renewed.",
     )
     renewed_on = models.DateField(validators=[not_future], help_text="Readings of this day count as after it.")
+    upgraded = models.BooleanField(
+        "better metal, or milder service",
+        default=False,
+        help_text="Otherwise the old metal's rate stands until the new has two years of readings.",
+    )
     note = models.CharField(max_length=500, blank=True)
 
     class Meta:

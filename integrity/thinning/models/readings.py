@@ -39,6 +39,12 @@ class Campaign(Feed):
     def __str__(self) -> str:
         return str(self.date)
 
+    def saved(self, before: Any) -> None:
+        # A reading shows its campaign's date, so `changed_since` must list it.
+        if before and before.date != self.date:
+            self.readings.update(updated_at=timezone.now())
+        super().saved(before)
+
     def clean(self) -> None:
         if self.pk and self.readings.exclude(cml__component__equipment=self.equipment_id).exists():
             raise ValidationError({"equipment": "A campaign with readings cannot move to other equipment."})

@@ -128,6 +128,7 @@ LISTINGS = {
             Column("renewed_on", "Date"),
             Column("component__name", "Component"),
             Column("cml__name", "CML"),
+            Column("upgraded", "Upgraded"),
             Column("note", "Note"),
         ],
         search=["component__name", "cml__name", "note"],
