@@ -58,6 +58,12 @@ def _headline(result: Json) -> str:
     return f"{_digs(answer, result['tables']['digs'])} {_failure(answer)} {run}"
 
 
+def end_of_life(result: Json) -> dt.date | None:
+    """When the first defect reaches its limit."""
+    failure = result["answer"]["first_failure"]
+    return day(failure["on"]) if failure else None
+
+
 def summarise(result: Json) -> Summary:
     answer, probability = result["answer"], result["probability"]
     due_on: dt.date = day(answer["next_run_due_on"])

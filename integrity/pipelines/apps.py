@@ -45,6 +45,7 @@ class PipelinesConfig(AppConfig):
                 answers.summarise,
                 report,
                 storing.store,
+                end_of_life=answers.end_of_life,
             )
         )
         calculators.register()

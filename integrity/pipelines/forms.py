@@ -153,12 +153,14 @@ class ProfileField(forms.CharField):
 
 class FeatureForm(RecordForm):
     profile_mm = ProfileField(required=False, help_text="A position and a depth on each line, for effective area.")
+    headings = {"The feature": "kind", "Where it lies": "latitude_deg"}
 
     class Meta:
         model = Feature
         fields = [
             *("kind", "distance_m", "clock_deg", "depth_pct", "depth_mm", "length_mm", "width_mm", "wall_mm"),
             *("surface", "joint", "joint_length_m", "weld_offset_m", "dent_pct", "comment", "profile_mm"),
+            *("latitude_deg", "longitude_deg", "easting", "northing", "elevation_m", "local_pressure_mpa"),
         ]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

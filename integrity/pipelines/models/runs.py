@@ -128,6 +128,14 @@ class Feature(Feed):
     weld_offset_m = optional("from the upstream weld", 0, 1000, "m")
     dent_pct = optional("dent depth", 0, 100, "%")
     vendor_burst_mpa = optional("vendor's modified B31G failure pressure", 0, 1000, "MPa")
+    latitude_deg = optional("latitude", -90, 90, help_text="In degrees; south is negative.")
+    longitude_deg = optional("longitude", -180, 360, help_text="In degrees; west is negative.")
+    easting = optional("easting", -1e9, 1e9, help_text="In the vendor's grid and unit.")
+    northing = optional("northing", -1e9, 1e9, help_text="In the vendor's grid and unit.")
+    elevation_m = optional("elevation", -12_000, 9000, "m")
+    local_pressure_mpa = optional(
+        "local pressure", 0, 500, "MPa", help_text="At which the vendor assessed it. Assessments here use the MAOP."
+    )
     profile_mm = models.JSONField(
         "depth profile",
         null=True,
@@ -148,6 +156,16 @@ class Feature(Feed):
 
     def get_absolute_url(self) -> str:
         return reverse("pipelines:defect", args=[self.pk])
+
+    @property
+    def coordinates(self) -> str:
+        """As a crew would key them into a receiver. Seven decimals of a degree are a centimetre."""
+        places = []
+        if self.latitude_deg is not None and self.longitude_deg is not None:
+            places.append(f"{self.latitude_deg:.7f}, {self.longitude_deg:.7f}")
+        if self.easting is not None and self.northing is not None:
+            places.append(f"E {self.easting:.12g}, N {self.northing:.12g}")
+        return "; ".join(places)
 
     @transaction.atomic
     def delete(self, *args: Any, **kwargs: Any) -> Any:

@@ -63,6 +63,11 @@ DIGS_IN_FULL = [
     Column("to_m", "Expose to", units.DISTANCE),
     Column("joint_length_m", "Joint length", units.DISTANCE),
     Column("analysis_id", "Analysis"),
+    Column("feature__latitude_deg", "Latitude"),
+    Column("feature__longitude_deg", "Longitude"),
+    Column("feature__easting", "Easting"),
+    Column("feature__northing", "Northing"),
+    Column("feature__elevation_m", "Elevation", units.DISTANCE),
 ]
 STATE = Column("status", "State", html=_state)
 DEFECTS = [

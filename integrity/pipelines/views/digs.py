@@ -13,8 +13,8 @@ from integrity.accounts.access import get_allowed, may
 from integrity.analyses.models import Analysis
 from integrity.analyses.sources import Json
 from integrity.pipelines.figures import closeup, outlook
-from integrity.pipelines.joints import Odometer, joint_at
-from integrity.pipelines.models import Defect, Dig, Pipeline
+from integrity.pipelines.joints import Joint, Odometer, joint_at
+from integrity.pipelines.models import Defect, Dig, Feature, Pipeline
 from integrity.pipelines.views import columns, sections
 from integrity.ui.tables import Column
 
@@ -47,12 +47,15 @@ def dig_list(request: HttpRequest, analysis: Any) -> Json:
 def sheet(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     analysis = get_allowed(request.user, Analysis, pk=pk, kind="pipeline", equipment__isnull=False)
     dig = get_object_or_404(Dig, analysis=analysis, number=number)
+    # Its run may have been deleted since.
+    feature = Feature.objects.filter(pk=dig.feature_id or 0).first()
     run = analysis.result["runs"][-1]
     pipeline = Pipeline.objects.filter(equipment=analysis.equipment_id).first()
     context = {
         "analysis": analysis,
         "equipment": analysis.equipment,
         "dig": dig,
+        "feature": feature,
         "urgency": columns.urgency(dig),
         "run": run,
         "is_current": not analysis.stale and Analysis.objects.current().filter(pk=pk).exists(),
@@ -63,13 +66,22 @@ def sheet(request: HttpRequest, pk: int, number: int) -> HttpResponse:
         joint = joint_at(analysis, dig.distance_m)
         inside = Defect.objects.filter(analysis=analysis, distance_m__range=(dig.from_m, dig.to_m))
         worst = inside.order_by(F("dig").asc(nulls_last=True), F("depth_pct").desc(nulls_last=True))
+        odometer = Odometer.of(analysis)
         context |= {
             "chart": pipeline and closeup.joint_chart(analysis, joint, pipeline.outside_diameter_mm, dig),
             "defects": sorted(worst[:MOST_DEFECTS_LISTED], key=lambda defect: defect.distance_m),
             "defect_count": inside.count(),
-            "landmarks": _landmarks(Odometer.of(analysis), dig.distance_m),
+            "landmarks": _landmarks(odometer, dig.distance_m),
+            "places": _places(odometer, feature, joint),
         }
     return render(request, "pipelines/dig_sheet.html", context)
+
+
+def _places(odometer: Odometer, defect: Feature | None, joint: Joint) -> dict[str, Feature]:
+    """The rows that say where on the map to dig. Some tallies give that for their welds alone."""
+    weld = odometer.either_side(joint.from_m + 1e-3, kind=Feature.Kind.WELD)[0] if joint.has_welds else None
+    rows = {"The defect": defect, "Its upstream weld": weld}
+    return {name: row for name, row in rows.items() if row and (row.coordinates or row.elevation_m is not None)}
 
 
 def _landmarks(odometer: Odometer, at_m: float) -> list[Json]:

@@ -40,6 +40,12 @@ TALLY = [
     Column("weld_offset_m", "Weld offset", units.DISTANCE),
     Column("dent_pct", "Dent depth", units.PERCENT),
     Column("vendor_burst_mpa", "Modified B31G failure pressure", units.PRESSURE),
+    Column("latitude_deg", "Latitude"),
+    Column("longitude_deg", "Longitude"),
+    Column("easting", "Easting"),
+    Column("northing", "Northing"),
+    Column("elevation_m", "Elevation", units.DISTANCE),
+    Column("local_pressure_mpa", "Local pressure", units.PRESSURE),
     Column("comment", "Comment"),
 ]
 

@@ -30,9 +30,10 @@ DEFECT_VIEWS = {
 
 
 def dig_table(request: HttpRequest, analysis: Any, per_page: int, *leading: Column) -> Table:
-    rows = Dig.objects.filter(analysis=analysis).select_related("analysis__equipment").order_by("number")
+    rows = Dig.objects.filter(analysis=analysis).select_related("analysis__equipment", "feature")
     search = ["joint", "urgency", "reason_text"]
-    return Table(request, "digs", [*leading, *columns.DIGS], rows, search, NO_DIGS, per_page, columns.DIGS_IN_FULL)
+    shown = [*leading, *columns.DIGS]
+    return Table(request, "digs", shown, rows.order_by("number"), search, NO_DIGS, per_page, columns.DIGS_IN_FULL)
 
 
 def overview(request: HttpRequest, analysis: Any) -> Json:
