@@ -10,6 +10,7 @@ from django.urls import reverse
 from analytics import InputError
 from analytics.availability import inputs
 from analytics.availability.structure import MOST_COMPONENTS, build_tree
+from integrity.accounts.locks import lock_in_order
 from integrity.analyses.models import Analysis
 from integrity.analyses.queueing import Feed
 from integrity.assets.models import Equipment, Site, Unit
@@ -114,6 +115,7 @@ class System(Feed):
 
     def delete(self, *args: Any, **kwargs: Any) -> Any:
         with transaction.atomic():
+            lock_in_order([self])
             Analysis.objects.of(KIND, self).delete()
             return super().delete(*args, **kwargs)
 
@@ -204,7 +206,7 @@ class Component(Feed):
         super().deleted(log)
 
     def _replace_in_diagram(self, old: str, new: str | None) -> None:
-        self.system = system = System.objects.select_for_update().get(pk=self.system_id)
+        self.system = system = System.objects.select_for_update(no_key=True).get(pk=self.system_id)
         if system.diagram.replace(old, new):
             system.save()
 

@@ -94,7 +94,7 @@ def _overwrite(pairs: list[tuple[Component, Component]]) -> None:
 
 
 def system_to_undo(upload: Upload) -> System:
-    system = upload.writable(System).select_for_update().filter(pk=upload.receipt["system"]).first()
+    system = upload.writable(System).select_for_update(no_key=True).filter(pk=upload.receipt["system"]).first()
     if not system:
         raise Refused("The system has been deleted, or you may not change it.")
     standing = Upload.objects.filter(committed_at__gt=upload.committed_at, undone_at=None, receipt__system=system.pk)

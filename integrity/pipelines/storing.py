@@ -9,7 +9,7 @@ from integrity.analyses.sources import Json
 from integrity.pipelines.models import Defect, Dig, Sighting
 from integrity.uploads import bulk
 
-# Each may hold millions of rows. Of an earlier one that nobody approved, only the digs and their defects stay.
+# Each may hold millions of rows. Of an earlier one that nobody signed, only the digs and their defects stay.
 KEPT_IN_FULL = 3
 
 
@@ -18,14 +18,16 @@ def store(analysis: Analysis, result: Json) -> None:
     for model, frame in ((Defect, _defects), (Sighting, _sightings), (Dig, _digs)):
         bulk.insert(model, frame(tables), analysis_id=analysis.pk)
     earlier = Analysis.objects.of(analysis.kind, analysis.subject).filter(status="done").exclude(pk=analysis.pk)
-    for old, approval in earlier.values_list("pk", "approval")[KEPT_IN_FULL - 1 :]:
-        if approval is None and Sighting.objects.filter(analysis=old).delete()[0]:
+    for old, approval, carried in earlier.values_list("pk", "approval", "approval__carried_from")[KEPT_IN_FULL - 1 :]:
+        is_signed = approval is not None and carried is None
+        if not is_signed and Sighting.objects.filter(analysis=old).delete()[0]:
             Defect.objects.filter(analysis=old, dig=None).delete()
 
 
 def is_kept_in_full(analysis: Analysis) -> bool:
     later = Analysis.objects.of(analysis.kind, analysis.subject).filter(status="done", pk__gt=analysis.pk)
-    return later.count() < KEPT_IN_FULL or hasattr(analysis, "approval")
+    is_signed = hasattr(analysis, "approval") and analysis.approval.carried_from_id is None
+    return is_signed or later.count() < KEPT_IN_FULL
 
 
 def _frame(columns: Json, model: Any) -> pd.DataFrame:

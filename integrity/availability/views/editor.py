@@ -43,7 +43,7 @@ def _attempt(request: HttpRequest, pk: int, path: Path) -> tuple[Path, dict[str,
     action = request.POST.get("action", "")
     try:
         with transaction.atomic():
-            system = System.objects.select_for_update().get(pk=pk)
+            system = System.objects.select_for_update(no_key=True).get(pk=pk)
             if request.POST.get("version") != system.diagram.version:
                 raise EditRefused("The diagram was changed elsewhere, so nothing was done. This is how it now stands.")
             form = _form(request, system, action, request.POST)
