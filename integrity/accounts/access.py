@@ -7,6 +7,8 @@ from django.core.exceptions import PermissionDenied
 from django.db import models
 from django.shortcuts import get_object_or_404
 
+from integrity.accounts.writing import AnnouncingQuerySet
+
 M = TypeVar("M", bound=models.Model)
 
 
@@ -49,7 +51,7 @@ def require_role_anywhere(user: Any, role: Role) -> None:
         raise _refusal(role)
 
 
-class ScopedQuerySet(models.QuerySet[M]):
+class ScopedQuerySet(AnnouncingQuerySet[M]):
     """For a model whose `site_path` leads to its site, such as `"equipment__site"`."""
 
     def allowed(self, user: Any, role: Role = Role.VIEWER) -> Self:

@@ -6,7 +6,7 @@ import secrets
 from typing import Any, ClassVar
 
 from django.conf import settings
-from django.db import models
+from django.db import models, transaction
 from django.utils import timezone
 
 from integrity.accounts.access import Role, ScopedQuerySet
@@ -39,6 +39,14 @@ class Membership(models.Model):
 
     def __str__(self) -> str:
         return f"of {self.user} as {self.get_role_display().lower()} at {self.site or 'every site'}"
+
+    @transaction.atomic
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        # Its history is written by a signal, which must fall in the same transaction.
+        super().save(*args, **kwargs)
+
+    def whereabouts(self) -> tuple[None, int | None]:
+        return None, self.site_id
 
 
 class Preferences(models.Model):

@@ -16,10 +16,12 @@ class AnalysesConfig(AppConfig):
     name = "integrity.analyses"
 
     def ready(self) -> None:
-        from integrity.assets import tabs
+        from integrity.analyses.queueing import refreshing_last
+        from integrity.assets import records, tabs
         from integrity.ui import navigation
 
         import_module("integrity.analyses.tasks")
+        records.many_changes = refreshing_last
         post_save.connect(refresh_equipment, "assets.Equipment")
         navigation.add("Plant", "Equipment", "equipment_list", order=20)
         navigation.add("Data", "Analyses", "analyses:list", order=50)

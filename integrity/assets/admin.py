@@ -3,11 +3,12 @@ from typing import Any
 from django.contrib import admin
 from django.contrib.admin.widgets import ForeignKeyRawIdWidget
 from django.core.exceptions import ValidationError
-from django.db import transaction
 
 from integrity.accounts.access import require
+from integrity.accounts.locks import lock_in_order
 from integrity.accounts.models import Role
 from integrity.accounts.versions import VersionedAdmin
+from integrity.assets import records
 from integrity.assets.models import Equipment, Site, Unit
 from integrity.ui import units
 
@@ -15,9 +16,9 @@ from integrity.ui import units
 class AllowedIdWidget(ForeignKeyRawIdWidget):
     """Django's own names whatever record's id it is given, at any site."""
 
-    def __init__(self, rel: Any, admin_site: Any, records: Any) -> None:
+    def __init__(self, rel: Any, admin_site: Any, allowed: Any) -> None:
         super().__init__(rel, admin_site)
-        self.records = records
+        self.records = allowed
 
     def label_and_url_for_value(self, value: Any) -> tuple[str, str]:
         try:
@@ -34,8 +35,8 @@ class RecordAdmin(VersionedAdmin):
     show_full_result_count = False
 
     def get_queryset(self, request: Any) -> Any:
-        records: Any = super().get_queryset(request)
-        return records.allowed(request.user, self.role_to_change)
+        rows: Any = super().get_queryset(request)
+        return rows.allowed(request.user, self.role_to_change)
 
     def formfield_for_foreignkey(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
         if hasattr(db_field.related_model.objects, "allowed"):
@@ -55,11 +56,11 @@ class RecordAdmin(VersionedAdmin):
         super().save_model(request, obj, form, change)
         require(request.user, obj, self.role_to_change)
 
-    @transaction.atomic
     def delete_queryset(self, request: Any, queryset: Any) -> None:
         # One by one, so that each record marks its analyses stale.
-        for record in queryset:
-            record.delete()
+        with records.many_changes():
+            for record in lock_in_order(queryset):
+                record.delete()
 
 
 @admin.register(Site)

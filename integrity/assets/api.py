@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.contrib.auth.models import User
 from django.db import models
 from rest_framework import serializers, viewsets
@@ -5,9 +7,18 @@ from rest_framework.fields import empty
 from rest_framework.routers import SimpleRouter
 
 from integrity.accounts.models import Membership, Role
+from integrity.assets import names
 from integrity.assets.history import Change
 from integrity.assets.models import Equipment, Site, Unit
-from integrity.assets.rest import AllowedMixin, LinkedViewSet, RecordFilterBackend, RecordSerializer, RecordViewSet
+from integrity.assets.rest import (
+    AllowedMixin,
+    IdFilter,
+    LinkedViewSet,
+    RecordFilterBackend,
+    RecordFilters,
+    RecordSerializer,
+    RecordViewSet,
+)
 
 
 class Safeguard(serializers.BooleanField):
@@ -21,19 +32,19 @@ class SiteSerializer(RecordSerializer):
 
     class Meta:
         model = Site
-        fields = "__all__"
+        exclude = names.HIDDEN
 
 
 class UnitSerializer(RecordSerializer):
     class Meta:
         model = Unit
-        fields = "__all__"
+        exclude = names.HIDDEN
 
 
 class EquipmentSerializer(RecordSerializer):
     class Meta:
         model = Equipment
-        fields = "__all__"
+        exclude = names.HIDDEN
 
 
 class SiteViewSet(LinkedViewSet):
@@ -83,10 +94,22 @@ class RoleViewSet(RecordViewSet):
 
 class ChangeSerializer(serializers.ModelSerializer):
     by = serializers.CharField(source="by.username", allow_null=True, read_only=True)
+    equipment = serializers.IntegerField(source="about_equipment", allow_null=True, read_only=True)
 
     class Meta:
         model = Change
-        exclude = ["label"]
+        exclude = ["label", "brief", "brief_equipment", "brief_owner"]
+
+
+class ChangeFilters(RecordFilters):
+    equipment = IdFilter(method="about")
+
+    class Meta:
+        model = Change
+        fields = ["model", "record_id", "action", "field"]
+
+    def about(self, lines: Any, name: str, pk: int) -> Any:
+        return lines.filter(models.Q(equipment=pk) | models.Q(brief_equipment=pk))
 
 
 class ChangeViewSet(AllowedMixin, viewsets.ReadOnlyModelViewSet):
@@ -95,7 +118,7 @@ class ChangeViewSet(AllowedMixin, viewsets.ReadOnlyModelViewSet):
     queryset = Change.objects.select_related("by")
     serializer_class = ChangeSerializer
     filter_backends = [RecordFilterBackend]
-    filterset_fields = ["equipment", "model", "record_id", "action"]
+    filterset_class = ChangeFilters
 
 
 router = SimpleRouter()

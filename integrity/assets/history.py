@@ -5,24 +5,35 @@ first snapshot to be compared with.
 """
 
 import datetime as dt
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from django.conf import settings
 from django.db import models
 from django.utils.text import capfirst
 
-from integrity.accounts.access import ScopedQuerySet
+from integrity.accounts.access import Role, ScopedQuerySet, has_role, roles_of
 from integrity.accounts.acting import current_user
+from integrity.assets import names
 from integrity.ui import units
 
 # Bookkeeping that the log itself makes plain.
-UNLOGGED = {"id", "updated_at", "decided_by", "decided_at", "original_thickness_mm"}
+UNLOGGED = {"id", "updated_at", "decided_by", "decided_at", "original_thickness_mm", *names.HIDDEN}
+# Only administrators see these records, and so their history.
+FOR_ADMINISTRATORS = ["accounts.membership", "auth.user", "plan.webhook"]
 LONGEST_VALUE = 500
 
 
 class ChangeQuerySet(ScopedQuerySet["Change"]):
+    def allowed(self, user: Any, role: Role = Role.VIEWER) -> Self:
+        lines = super().allowed(user, role)
+        if has_role(user, Role.ADMINISTRATOR, None):
+            return lines
+        managed = [site for site, held in roles_of(user).items() if held == Role.ADMINISTRATOR]
+        return lines.filter(~models.Q(model__in=FOR_ADMINISTRATORS) | models.Q(site__in=managed))
+
     def within(self, site_ids: list[int], user: Any) -> models.Q:
-        return models.Q(equipment__site__in=site_ids) | models.Q(equipment=None, site__in=site_ids)
+        own = models.Q(brief_owner=user.pk) if user and user.pk else models.Q()
+        return models.Q(equipment__site__in=site_ids) | models.Q(site__in=site_ids) | own
 
 
 class Change(models.Model):
@@ -34,7 +45,7 @@ class Change(models.Model):
         DELETED = "deleted"
 
     equipment = models.ForeignKey("assets.Equipment", models.PROTECT, null=True, related_name="changes")
-    # Set only for a record that belongs to no equipment.
+    # Set where `equipment` is not. When equipment moves, it is the site that it left.
     site = models.ForeignKey("assets.Site", models.SET_NULL, null=True, related_name="+")
     model = models.CharField(max_length=100, help_text="Such as `thinning.reading`.")
     record_id = models.BigIntegerField()
@@ -47,14 +58,27 @@ class Change(models.Model):
     reason = models.CharField(max_length=500, blank=True)
     by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     updated_at = models.DateTimeField("when", auto_now_add=True, db_index=True)
+    # A brief line is for other systems, and no page shows it. Its ids are no keys, so they protect nothing.
+    brief = models.BooleanField(default=False)
+    brief_equipment = models.BigIntegerField(null=True)
+    brief_owner = models.BigIntegerField(null=True)
 
     objects: ClassVar[Any] = ChangeQuerySet.as_manager()
 
     class Meta:
         ordering = ["-pk"]
+        indexes = [
+            models.Index(
+                fields=["brief_equipment"], condition=models.Q(brief_equipment__isnull=False), name="change_brief"
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.record} {self.action}"
+
+    @property
+    def about_equipment(self) -> int | None:
+        return self.equipment_id or self.brief_equipment
 
     def shown(self, value: Any) -> str:
         """`old` or `new` in the reader's units."""
@@ -103,7 +127,7 @@ def changes(before: Any, after: Any) -> list[Change]:
         )
         return [Change(**shared, **side)]
     shared |= {"action": Change.Action.CHANGED, "reason": str(getattr(after, "reason", ""))[:500]}
-    return [
+    log = [
         Change(
             field=field.name,
             label=capfirst(field.verbose_name),
@@ -114,3 +138,7 @@ def changes(before: Any, after: Any) -> list[Change]:
         for field in _fields(record)
         if getattr(before, field.attname) != getattr(after, field.attname)
     ]
+    for line in log:
+        if (line.model, line.field) == ("assets.equipment", "site"):
+            line.site_id = before.site_id
+    return log

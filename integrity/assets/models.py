@@ -5,10 +5,11 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
-from django.db.models.functions import Lower
 from django.urls import reverse
 
+from integrity.assets.commits import SlowCommit as SlowCommit
 from integrity.assets.history import Change
+from integrity.assets.names import FoldedField, UniqueName, twin_field
 from integrity.assets.records import LinkedRecord, not_future
 
 LONGEST_KEPT_DAYS = 36_500
@@ -18,6 +19,8 @@ class Site(LinkedRecord):
     site_path = "pk"
 
     name = models.CharField(max_length=200)
+    folded = FoldedField("name")
+    twin = twin_field()
     invented = models.BooleanField(default=False, editable=False, help_text="Made up for the demo.")
     second_approver_for_deferrals = models.BooleanField(
         "deferrals need a second person", default=True, help_text="Whoever asks for a deferral may not approve it."
@@ -36,8 +39,10 @@ class Site(LinkedRecord):
     class Meta:
         ordering = ["name"]
         constraints = [
-            models.UniqueConstraint(
-                Lower("name"), name="site_name_unique", violation_error_message="A site already has this name."
+            UniqueName(
+                fields=["folded", "twin"],
+                name="site_name_folded",
+                violation_error_message="A site already has this name.",
             )
         ]
 
@@ -57,14 +62,15 @@ class Unit(LinkedRecord):
 
     site = models.ForeignKey(Site, models.PROTECT, related_name="units")
     name = models.CharField(max_length=200)
+    folded = FoldedField("name")
+    twin = twin_field()
 
     class Meta:
         ordering = ["site__name", "name"]
         constraints = [
-            models.UniqueConstraint(
-                "site",
-                Lower("name"),
-                name="unit_name_unique",
+            UniqueName(
+                fields=["site", "folded", "twin"],
+                name="unit_name_folded",
                 violation_error_message="This site already has a unit of this name.",
             )
         ]
@@ -100,6 +106,8 @@ class Equipment(LinkedRecord):
     site_path = "site"
 
     tag = models.CharField(max_length=200, db_index=True, help_text="As it is written in surveys, such as E-101.")
+    folded = FoldedField("tag")
+    twin = twin_field()
     name = models.CharField("description", max_length=200, blank=True)
     category = models.CharField("class", max_length=30, choices=Category, blank=True)
     # An upload may name equipment before anyone has said where it is.
@@ -120,16 +128,15 @@ class Equipment(LinkedRecord):
         ordering = ["tag", "pk"]
         verbose_name_plural = "equipment"
         constraints = [
-            models.UniqueConstraint(
-                "site",
-                Lower("tag"),
-                name="tag_unique_in_site",
+            UniqueName(
+                fields=["site", "folded", "twin"],
+                name="tag_folded_in_site",
                 violation_error_message="This site already has equipment with this tag.",
             ),
-            models.UniqueConstraint(
-                Lower("tag"),
+            UniqueName(
+                fields=["folded", "twin"],
                 condition=models.Q(site=None),
-                name="tag_unique_without_site",
+                name="tag_folded_without_site",
                 violation_error_message="Equipment with this tag already exists.",
             ),
         ]

@@ -2,16 +2,22 @@
 
 import datetime as dt
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from contextlib import AbstractContextManager
 from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
 from django.db import models, transaction
+from django.db.backends.base.operations import BaseDatabaseOperations
 
+from integrity.accounts import writing
 from integrity.accounts.access import ScopedQuerySet
-from integrity.assets import history
+from integrity.assets import commits, history
 
 EARLIEST_YEAR = 1900
+INTEGER_RANGES = BaseDatabaseOperations.integer_field_ranges
+# The transaction in which to change many records. `analyses` puts its own here, which locks their subjects last.
+many_changes: Callable[[], AbstractContextManager[Any]] = transaction.atomic
 
 
 def not_future(day: dt.date) -> None:
@@ -32,9 +38,18 @@ def above_zero(field: str, name: str) -> models.CheckConstraint:
     return models.CheckConstraint(condition=models.Q((f"{field}__gt", 0)), name=name)
 
 
+def equipment_path(model: Any) -> str:
+    """The lookup that leads from a model to the equipment whose site is its own. Empty if there is none."""
+    if hasattr(model, "site_path"):
+        return model.site_path.removesuffix("__site") if model.site_path.endswith("equipment__site") else ""
+    return "equipment" if hasattr(model, "equipment_id") else ""
+
+
 class Record(models.Model):
     # The lookup that leads from this model to its site.
     site_path: ClassVar[str]
+    # Whether other systems may keep a copy, and so must be told of each deletion.
+    followed: ClassVar[bool] = True
 
     updated_at = models.DateTimeField(auto_now=True)
 
@@ -43,6 +58,16 @@ class Record(models.Model):
     class Meta:
         abstract = True
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if kwargs.get("update_fields"):
+            kwargs["update_fields"] = {*kwargs["update_fields"], "updated_at"}
+        with transaction.atomic(savepoint=False):
+            commits.stamping()
+            super().save(*args, **kwargs)
+
+    def delete(self, *args: Any, logged: bool = False, **kwargs: Any) -> Any:
+        return writing.delete([self], origin=self, logged=type(self) if logged else None)
+
     def clean_fields(self, exclude: Collection[str] | None = None) -> None:
         super().clean_fields(exclude)
         # NaN passes every comparison with a bound.
@@ -50,6 +75,11 @@ class Record(models.Model):
         bad = [name for name, value in numbers.items() if isinstance(value, float) and not math.isfinite(value)]
         if bad:
             raise ValidationError(dict.fromkeys(bad, "This must be a finite number."))
+        for field in self._meta.concrete_fields:
+            # SQLite takes whole numbers that PostgreSQL would refuse, in a backup too.
+            least, most = INTEGER_RANGES.get(field.get_internal_type(), (-math.inf, math.inf))
+            if isinstance(value := numbers[field.name], int) and not least <= value <= most:
+                raise ValidationError({field.name: f"This must be from {least:,} to {most:,}."})
 
 
 class LinkedRecord(Record):
@@ -73,7 +103,7 @@ class LinkedRecord(Record):
     def delete(self, *args: Any, **kwargs: Any) -> Any:
         with transaction.atomic():
             log = history.changes(self, None)
-            deleted = super().delete(*args, **kwargs)
+            deleted = super().delete(logged=True)
             self.deleted(log)
         return deleted
 

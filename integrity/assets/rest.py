@@ -1,12 +1,12 @@
 """The API's bases for any `Record`."""
 
 import copy
-import datetime as dt
 from typing import Any
 
 from django import forms
 from django.core.validators import MaxValueValidator
-from django.db import transaction
+from django.db import connection, transaction
+from django.db.models import Manager
 from django.utils.http import parse_etags
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
@@ -15,8 +15,11 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 
 from integrity.accounts.access import require, require_role_anywhere
+from integrity.accounts.locks import lock_in_order
 from integrity.accounts.models import Role
 from integrity.accounts.versions import lock, version_of
+from integrity.assets import records as bases
+from integrity.assets.following import ChangedSince
 from integrity.assets.records import LinkedRecord
 from integrity.ui.rest import PreconditionFailed
 
@@ -84,15 +87,8 @@ class IdFilter(filters.NumberFilter):
         return MaxValueValidator(2**63 - 1)
 
 
-def _fits_utc(moment: dt.datetime) -> None:
-    try:
-        moment.astimezone(dt.UTC)
-    except OverflowError:
-        raise forms.ValidationError("In UTC, this must lie within the years 1 to 9999.") from None
-
-
 def changed_since_filter() -> filters.Filter:
-    return filters.IsoDateTimeFilter("updated_at", "gte", validators=[_fits_utc])
+    return ChangedSince()
 
 
 class RecordFilters(filters.FilterSet):
@@ -207,7 +203,6 @@ class LinkedViewSet(RecordViewSet):
         extend_schema_view(upsert=extend_schema(request=many, responses=UpsertedSerializer, filters=False))(cls)
 
     @action(detail=False, methods=["post"])
-    @transaction.atomic
     def upsert(self, request: Any) -> Response:
         """Add or update up to 1,000 records, each known by its `external_id`. All are saved, or none.
 
@@ -219,14 +214,29 @@ class LinkedViewSet(RecordViewSet):
         require_role_anywhere(request.user, self.role_to_change)
         counts = {"created": 0, "updated": 0, "unchanged": 0}
         ids: dict[str, int] = {}
-        for position, row in enumerate(rows):
-            try:
-                outcome, record = self._upsert(row, ids)
-            except serializers.ValidationError as error:
-                raise serializers.ValidationError({str(position): error.detail}) from None
-            counts[outcome] += 1
-            ids[record.external_id] = record.pk
+        with bases.many_changes():
+            self._lock(rows)
+            for position, row in enumerate(rows):
+                try:
+                    outcome, record = self._upsert(row, ids)
+                except serializers.ValidationError as error:
+                    raise serializers.ValidationError({str(position): error.detail}) from None
+                counts[outcome] += 1
+                ids[record.external_id] = record.pk
         return Response({**counts, "ids": ids})
+
+    def _lock(self, rows: list[dict[str, Any]]) -> None:
+        """Hold the stored records in order of id, whatever the order of the list."""
+        if connection.vendor != "postgresql":
+            return
+        keys = (ExternalIdSerializer(data=row) for row in rows)
+        names = {key.validated_data["external_id"] for key in keys if key.is_valid()}
+        stored = self.get_queryset().filter(external_id__in=names)
+        if stored.count() < len(names):
+            # A new record has no row to lock, so lists that add records of one type take turns.
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(hashtext(%s))", [stored.model._meta.label])
+        lock_in_order(stored)
 
     def _upsert(self, row: dict[str, Any], seen: dict[str, int]) -> tuple[str, Any]:
         key = ExternalIdSerializer(data=row)
@@ -236,9 +246,15 @@ class LinkedViewSet(RecordViewSet):
         stored = self.get_queryset().filter(**key.validated_data).first()
         serializer = self.get_serializer(stored, data=row, partial=stored is not None)
         serializer.is_valid(raise_exception=True)
-        if stored and all(getattr(stored, name, None) == value for name, value in serializer.validated_data.items()):
+        if stored and all(_holds(stored, name, value) for name, value in serializer.validated_data.items()):
             return "unchanged", stored
+        # Another request may have added it since the locks were taken.
         if stored and lock(stored) != version_of(stored):
             return self._upsert(row, seen)
         (self.perform_update if stored else self.perform_create)(serializer)
         return "updated" if stored else "created", serializer.instance
+
+
+def _holds(record: Any, name: str, value: Any) -> bool:
+    stored = getattr(record, name, None)
+    return set(stored.all()) == set(value) if isinstance(stored, Manager) else bool(stored == value)

@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from integrity.accounts.access import get_allowed
 from integrity.accounts.models import Role
-from integrity.assets import tabs
+from integrity.assets import tabs, twins
 from integrity.assets.editing import RecordForm, delete_record, edit_record
 from integrity.assets.history import Change
 from integrity.assets.models import Equipment, Site, Unit
@@ -60,6 +60,7 @@ def sites(request: HttpRequest) -> HttpResponse:
         return Table(request, f"{name}s", columns, rows, search, empty=f"There is no {name} yet.")
 
     context = {
+        "twins": twins.sentences(request.user),
         "sites": listed(Site, [Column("name", "Site")], ["name"]),
         "units": listed(Unit, [Column("name", "Unit"), Column("site__name", "Site")], ["name", "site__name"]),
     }
@@ -120,7 +121,7 @@ def equipment_history(request: HttpRequest, pk: int) -> HttpResponse:
 
 def history(request: HttpRequest) -> HttpResponse:
     tag = Column("equipment__tag", "Equipment", link=lambda change: change.equipment.get_absolute_url())
-    table = history_table(request, Change.objects.allowed(request.user), tag)
+    table = history_table(request, Change.objects.allowed(request.user).filter(brief=False), tag)
     return render_page(request, "ui/table_page.html", {"title": "History", "table": table})
 
 

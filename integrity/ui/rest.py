@@ -5,16 +5,11 @@ from typing import Any
 from django.core.exceptions import ValidationError as ModelError
 from django.db import IntegrityError
 from django.db.models import ProtectedError, RestrictedError
-from rest_framework import exceptions, pagination, serializers, status, views
+from rest_framework import exceptions, serializers, status, views
 from rest_framework.response import Response
 
 from analytics import InputError
-
-
-class Pages(pagination.PageNumberPagination):
-    page_size = 100
-    page_size_query_param = "page_size"
-    max_page_size = 1000
+from integrity.ui.paging import Pages as Pages
 
 
 class Conflict(exceptions.APIException):

@@ -11,12 +11,14 @@ from functools import cached_property
 from typing import Any
 
 from django.core.paginator import Page, Paginator
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, OrderBy, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import formats, timezone
 from django.utils.html import format_html
 
 from integrity.ui import spreadsheets, units
+from integrity.ui.ordering import in_total_order
+from integrity.ui.text import fold
 
 
 @dataclass(frozen=True)
@@ -120,15 +122,12 @@ class Table:
         if self.query and self.search:
             rows = rows.filter(Q(*((f"{name}__icontains", self.query) for name in self.search), _connector=Q.OR))
         if column:
-            by = F(column.key)
-            return rows.order_by(by.desc(nulls_last=True) if descending else by.asc(nulls_last=True), "pk")
-        return rows if rows.ordered else rows.order_by("pk")
+            rows = rows.order_by(OrderBy(F(column.key), descending))
+        return in_total_order(rows)
 
     def _from_list(self, rows: Any, column: Column | None, descending: bool) -> Any:
-        if wanted := self.query.casefold():
-            rows = [
-                row for row in rows if any(wanted in each.text(row).casefold() for each in self.columns if each.key)
-            ]
+        if wanted := fold(self.query):
+            rows = [row for row in rows if any(wanted in fold(each.text(row)) for each in self.columns if each.key)]
         if not column:
             return rows
         known = [row for row in rows if column.of(row) is not None]

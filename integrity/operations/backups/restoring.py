@@ -10,8 +10,9 @@ from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.db import DatabaseError, connection, transaction
 
+from integrity.assets import twins
 from integrity.operations import disk, schema
-from integrity.operations.backups import rows
+from integrity.operations.backups import fitting, rows
 from integrity.operations.backups.writing import FORMAT, MANIFEST
 
 # Migrating fills these, so they are no sign of use.
@@ -20,18 +21,18 @@ NOTHING = "Nothing was restored."
 
 
 def restore(path: Path) -> dict[str, Any]:
-    """Load all of it or none, bring it up to this version, and return its manifest."""
+    """Load all of it or none, bring it up to this version, and return its manifest, with `notes` for the user."""
     try:
         with ZipFile(path) as archive:
             manifest = _manifest(archive)
-            _load(archive, manifest, _empty_tables([tuple(key) for key in manifest["migrations"]]))
+            notes = _load(archive, manifest, _empty_tables([tuple(key) for key in manifest["migrations"]]))
     except (BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError) as error:
         raise CommandError(f"{path} is damaged, or is not a backup of Remanent ({error}). {NOTHING}") from error
     call_command("migrate", interactive=False, verbosity=0)
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute(f"ANALYZE {', '.join(map(connection.ops.quote_name, schema.tables(schema.applied())))}")
-    return manifest
+    return manifest | {"notes": [*notes, *twins.sentences()]}
 
 
 def _manifest(archive: ZipFile) -> dict[str, Any]:
@@ -70,12 +71,13 @@ def _empty_tables(migrations: list[schema.Migration]) -> dict[str, Any]:
     return schema.tables(migrations)
 
 
-def _load(archive: ZipFile, manifest: dict[str, Any], tables: dict[str, Any]) -> None:
+def _load(archive: ZipFile, manifest: dict[str, Any], tables: dict[str, Any]) -> list[str]:
     added: list[Path] = []
+    notes = []
     try:
         with connection.constraint_checks_disabled(), transaction.atomic():
             for name, model in tables.items():
-                _load_table(archive, name, model, manifest["tables"][name])
+                notes += _load_table(archive, name, model, manifest["tables"][name])
             connection.check_constraints(list(tables))
             for name in manifest["files"]:
                 _load_file(archive, name, added)
@@ -83,19 +85,21 @@ def _load(archive: ZipFile, manifest: dict[str, Any], tables: dict[str, Any]) ->
         for path in added:
             path.unlink(missing_ok=True)
         raise
+    return notes
 
 
-def _load_table(archive: ZipFile, name: str, model: Any, stated: dict[str, Any]) -> None:
+def _load_table(archive: ZipFile, name: str, model: Any, stated: dict[str, Any]) -> list[str]:
     try:
-        with connection.cursor() as cursor, archive.open(f"tables/{name}.jsonl") as file:
+        with connection.cursor() as cursor:
             cursor.execute(f"DELETE FROM {connection.ops.quote_name(name)}")
-            rows.load(model, stated["columns"], file)
+        notes = fitting.load(model, stated["columns"], lambda: archive.open(f"tables/{name}.jsonl"))
     except DatabaseError as error:
         raise CommandError(f"The database refused a row of {name}: {error}\n{NOTHING}") from error
     if (count := model._base_manager.count()) != stated["rows"]:
         raise ValueError(f"{name} has {count} rows, not {stated['rows']}")
     if stated["last_id"]:
         rows.set_last_id(model, stated["last_id"])
+    return notes
 
 
 def _load_file(archive: ZipFile, name: str, added: list[Path]) -> None:
