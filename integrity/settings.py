@@ -39,6 +39,8 @@ if _database["ENGINE"].endswith("sqlite3"):
         "timeout": 90,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA cache_size=-65536",
     }
+# Django's own engines, but for a hook before each commit.
+_database["ENGINE"] = _database["ENGINE"].replace("django.db.backends.", "integrity.assets.engines.")
 DATABASES = {"default": _database | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -148,7 +150,7 @@ REST_FRAMEWORK = {
         "rest_framework.filters.SearchFilter",
         "rest_framework.filters.OrderingFilter",
     ],
-    "DEFAULT_PAGINATION_CLASS": "integrity.ui.rest.Pages",
+    "DEFAULT_PAGINATION_CLASS": "integrity.ui.paging.Pages",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "integrity.ui.rest.explain_error",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",

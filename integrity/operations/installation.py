@@ -15,6 +15,7 @@ from django.utils.crypto import get_random_string
 from django.utils.module_loading import import_string
 
 from analytics.version import VERSION
+from integrity.assets import twins
 from integrity.operations import schema
 
 ADMIN = "admin"
@@ -37,6 +38,8 @@ def upgrade(say: Callable[[str], object]) -> None:
         say(f"Kept a copy of the database as it was: {_copy_embedded_database()}")
     say("Preparing the database...")
     call_command("migrate", interactive=False, verbosity=0)
+    for sentence in twins.sentences():
+        say(sentence)
 
 
 def _copy_embedded_database() -> Path:

@@ -21,3 +21,5 @@ class Command(BaseCommand):
         except (OSError, DatabaseError) as error:
             raise CommandError(f"Cannot restore {path}: {getattr(error, 'strerror', error)}") from error
         self.stdout.write(f"Restored {writing.summary(manifest)}.")
+        for note in manifest["notes"]:
+            self.stdout.write(note)
