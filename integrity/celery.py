@@ -9,14 +9,12 @@ from django.conf import settings
 
 from integrity.operations.tuning import SWEEP_EVERY_S
 
-# Seconds between runs. Beat sends these, or `serve` does; each does no harm if both do.
+# Seconds between runs. A worker acts on these only if it sees no courier.
 PERIODIC_TASKS = {"integrity.plan.tasks.deliver": 30, "integrity.plan.tasks.send_digests": 600}
 BROKER_TIMEOUT_S = 1
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "integrity.settings")
 # The web server runs Django's checks. In a worker they would only load every page's code.
-os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
-# The web server runs Django's checks. Here they would import every page into each worker.
 os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 # Analyses run side by side in processes, so threads within numpy would only compete. It reads these on import.
 for _variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):

@@ -7,6 +7,8 @@ from urllib.parse import urlsplit
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
+from integrity.operations import redis_url
+
 _env = environ.Env()
 
 
@@ -84,11 +86,12 @@ API_REQUESTS_PER_MINUTE = _count("REMANENT_API_REQUESTS_PER_MINUTE", 12_000, lea
 DATA_UPLOAD_MAX_MEMORY_SIZE = _count("REMANENT_MAX_BODY_MB", 100) * 2**20
 MAX_UPLOAD_BYTES = _count("REMANENT_MAX_UPLOAD_MB", 200) * 2**20
 
+REDIS_URL = redis_url.checked(_env.str("REDIS_URL", ""), _env.str("REMANENT_REDIS_CA", ""))
 CACHES: dict[str, dict[str, Any]] = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
-if _redis := _env.str("REDIS_URL", ""):
+if REDIS_URL:
     CACHES["shared"] = {
         "BACKEND": "django.core.cache.backends.redis.RedisCache",
-        "LOCATION": [_redis],
+        "LOCATION": [REDIS_URL],
         "KEY_PREFIX": _env.str("REMANENT_REDIS_PREFIX", "remanent:") + "cache",
         "OPTIONS": {"socket_connect_timeout": 0.25, "socket_timeout": 0.25},
     }

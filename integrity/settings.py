@@ -16,14 +16,16 @@ env = environ.Env()
 REMANENT_HOME = home.data_folder()
 SECRET_KEY = env.str("SECRET_KEY", "") or home.stored_secret_key(REMANENT_HOME)
 DEBUG = env.bool("REMANENT_DEBUG", False)
-REDIS_URL = env.str("REDIS_URL", "")
 JOB_TIME_LIMIT_S = tuning.JOB_TIME_LIMIT_S
 CELERY_TASK_ALWAYS_EAGER = False
 WEBHOOK_HOSTS = env.list("REMANENT_WEBHOOK_HOSTS", default=[])
 
 EMAIL_IS_SET = bool(env.str("EMAIL_URL", ""))
 if EMAIL_IS_SET:
-    vars().update(env.email_url("EMAIL_URL"))
+    _mail = env.email_url("EMAIL_URL")
+    if _mail["EMAIL_BACKEND"].endswith(".smtp.EmailBackend"):
+        _mail["EMAIL_BACKEND"] = "integrity.operations.mail.Backend"
+    vars().update(_mail)
 EMAIL_TIMEOUT = 10
 DEFAULT_FROM_EMAIL = env.str("REMANENT_EMAIL_FROM", "remanent@localhost")
 

@@ -5,7 +5,6 @@ import re
 from typing import Any
 
 from authlib.common.errors import AuthlibBaseError
-from authlib.integrations.django_client import OAuth
 from django.conf import settings
 from django.contrib import auth
 from django.contrib.auth.decorators import login_not_required
@@ -20,27 +19,14 @@ from django.views.decorators.http import require_GET
 from joserfc.errors import JoseError
 from requests import RequestException
 
+from integrity.accounts import provider
 from integrity.accounts.models import Identity
 
 log = logging.getLogger(__name__)
 
-PROVIDER_TIMEOUT_S = 10
+NO_ANSWER = "The sign-on provider does not answer as it should."
 # Authlib raises the built-in ones for a provider's answer that is not in the standard's shape.
 PROVIDER_ERRORS = (AuthlibBaseError, JoseError, RequestException, ValueError, KeyError, TypeError, RuntimeError)
-
-
-def _provider() -> Any:
-    return OAuth().register(
-        "provider",
-        client_id=settings.OIDC_CLIENT_ID,
-        client_secret=settings.OIDC_CLIENT_SECRET,
-        server_metadata_url=f"{settings.OIDC_ISSUER.rstrip('/')}/.well-known/openid-configuration",
-        client_kwargs={
-            "scope": "openid profile email",
-            "code_challenge_method": "S256",
-            "default_timeout": PROVIDER_TIMEOUT_S,
-        },
-    )
 
 
 def _failed(request: HttpRequest, reason: str, status: int, cause: object) -> HttpResponse:
@@ -58,9 +44,10 @@ def start(request: HttpRequest) -> HttpResponse:
     ours = back.startswith("/") and url_has_allowed_host_and_scheme(back, None)
     request.session["after_sign_on"] = back if ours else ""
     try:
-        return _provider().authorize_redirect(request, request.build_absolute_uri(reverse("finish_sign_on")))
-    except PROVIDER_ERRORS as error:
-        return _failed(request, "The sign-on provider does not answer as it should.", 502, error)
+        with provider.calling() as client:
+            return client.authorize_redirect(request, request.build_absolute_uri(reverse("finish_sign_on")))
+    except (TimeoutError, *PROVIDER_ERRORS) as error:
+        return _failed(request, NO_ANSWER, 502, error)
 
 
 @login_not_required
@@ -75,11 +62,14 @@ def finish(request: HttpRequest) -> HttpResponse:
         "aud": {"essential": True, "value": settings.OIDC_CLIENT_ID},
     }
     try:
-        token = _provider().authorize_access_token(request, claims_options=required)
+        with provider.calling() as client:
+            token = client.authorize_access_token(request, claims_options=required)
         # Only then is `userinfo` the content of a token whose signature was checked.
         if "id_token" not in token:
             raise ValueError("The provider sent no ID token.")
         user = person_of(issuer, token["userinfo"])
+    except TimeoutError as error:
+        return _failed(request, NO_ANSWER, 502, error)
     except PROVIDER_ERRORS as error:
         return _failed(request, "The sign-on provider did not confirm who you are.", 403, error)
     if not user.is_active:

@@ -1,13 +1,13 @@
 """The base of any row that a worker works on."""
 
-import logging
 from abc import abstractmethod
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
-from celery import current_app
 from django.apps import apps
 from django.conf import settings
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import models, transaction
 from django.urls import reverse
 from django.utils import timezone
@@ -15,8 +15,8 @@ from django.utils import timezone
 from analytics.contract import Progress
 from integrity.assets.records import Record
 from integrity.operations import logs
+from integrity.operations.doorbell import bell
 
-logger = logging.getLogger(__name__)
 TASK_NAME = "integrity.analyses.tasks.run_job"
 
 
@@ -76,12 +76,16 @@ class Job(Record):
         marks the job done, so all is kept or nothing. A `ValueError` from either fails the job with its message.
         """
 
-    def lock_first(self) -> None:
-        """Take the locks that come before the job's own row, as the transaction that stores its outcome begins."""
+    def lock_first(self, wait: bool = True) -> bool:
+        """Take the locks that come before the job's own row. Without `wait`, give False if another holds them."""
+        return True
+
+    def abandoned(self) -> None:
+        """Runs in the transaction that has marked the job failed or cancelled."""
 
     def ring(self) -> None:
         """Tell a worker about this row, once the current transaction commits."""
-        transaction.on_commit(lambda: send(self._meta.label_lower, self.pk))
+        transaction.on_commit(lambda: bell.ring(TASK_NAME, self._meta.label_lower, self.pk, logs.request_id()))
 
     def requeue(self, **changes: Any) -> bool:
         """Queue a finished job for a further step, with `changes` to its fields. False if it is still pending."""
@@ -92,14 +96,20 @@ class Job(Record):
         self.ring()
         return True
 
+    @transaction.atomic
     def cancel(self) -> bool:
         """Its worker stops when it next reports progress, and keeps nothing. False if it had already finished."""
         pending = models.Q(status__in=PENDING)
-        return self._change(pending, status=self.Status.CANCELLED, claim=None, finished_at=timezone.now())
+        self.lock_first()
+        if stopped := self._change(pending, status=self.Status.CANCELLED, claim=None, finished_at=timezone.now()):
+            self.abandoned()
+        return stopped
 
     def _change(self, condition: models.Q, **changes: Any) -> bool:
         changed = type(self).objects.filter(condition, pk=self.pk).update(updated_at=timezone.now(), **changes)
-        self.refresh_from_db()
+        # An analysis that found nothing new has removed itself.
+        with suppress(ObjectDoesNotExist):
+            self.refresh_from_db()
         return bool(changed)
 
 
@@ -111,12 +121,5 @@ def job_models() -> dict[str, type[Job]]:
 
 
 def send(model_label: str, pk: int) -> bool:
-    """Send the message. If the broker is down the row stays queued, and the sweep sends it again."""
-    try:
-        current_app.signature(TASK_NAME, (model_label, pk, logs.request_id())).apply_async()
-    except Exception as error:
-        if settings.CELERY_TASK_ALWAYS_EAGER:
-            raise
-        logger.warning("%s %s stays queued: the broker did not answer (%s)", model_label, pk, error)
-        return False
-    return True
+    """Send the message now. If the broker is down the row stays queued, and the sweep sends it again."""
+    return bell.send(TASK_NAME, model_label, pk, logs.request_id())

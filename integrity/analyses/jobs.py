@@ -56,7 +56,7 @@ def run(model_label: str, pk: int) -> None:
         # Recorded only now, when the memory that a failed job held is free again.
         if reason := _work(job, mine):
             logger.warning("Failed: %r", reason)
-            locks.retrying(lambda: _finish(mine, Job.Status.FAILED, error=reason))
+            locks.retrying(lambda: _fail(mine, reason))
         capacity.call_next_long(job)
 
 
@@ -115,6 +115,18 @@ def _finish(rows: Any, status: Job.Status, **changes: Any) -> bool:
     return bool(rows.update(status=status, stage="", claim=None, finished_at=now, updated_at=now, **changes))
 
 
+@transaction.atomic
+def _fail(row: Any, reason: str, wait: bool = True) -> bool:
+    job = row.all().first()
+    if job is None or not job.lock_first(wait):
+        return False
+    if not _finish(row if wait else _free(row), Job.Status.FAILED, error=reason):
+        return False
+    job.refresh_from_db()
+    job.abandoned()
+    return True
+
+
 def _put_back(rows: Any, **changes: Any) -> int:
     return rows.update(status=Job.Status.QUEUED, claim=None, progress=0, stage="", updated_at=timezone.now(), **changes)
 
@@ -162,7 +174,7 @@ def _watched(job: Job, mine: Any, deadline: float) -> Iterator[Callable[[], None
 
     def is_over() -> bool:
         if time.monotonic() > deadline:
-            if _finish(mine, Job.Status.FAILED, error=_reason(TimeoutError())):
+            if _fail(mine, _reason(TimeoutError())):
                 logger.warning("Failed: it ran out of time")
         elif capacity.is_in_the_way((job._meta.label_lower, job.pk)) and _put_back(mine, attempts=F("attempts") - 1):
             logger.info("Makes way for short jobs, and starts again when there is room")
@@ -213,11 +225,14 @@ def sweep() -> None:
                 _free(waiting.filter(pk__in=sent)).update(heartbeat_at=timezone.now())
 
 
-@transaction.atomic
 def _recover(model: type[Job]) -> None:
-    dead = _free(_silent(model, Job.Status.RUNNING))
-    if lost := list(dead.values_list("pk", flat=True)):
+    dead = _silent(model, Job.Status.RUNNING)
+    reason = f"Its worker stopped {MOST_REQUEUES + 1} times while running it, perhaps for lack of memory."
+    hopeless = list(dead.filter(attempts__gt=MOST_REQUEUES).values_list("pk", flat=True))
+    lost = [pk for pk in hopeless if _fail(dead.filter(pk=pk), reason, wait=False)]
+    with transaction.atomic():
+        free = _free(dead.filter(attempts__lte=MOST_REQUEUES))
+        lost += free.values_list("pk", flat=True)
+        _put_back(free, started_at=None)
+    if lost:
         logger.warning("The worker fell silent on %s", " ".join(f"{model._meta.model_name}={pk}" for pk in lost))
-        reason = f"Its worker stopped {MOST_REQUEUES + 1} times while running it, perhaps for lack of memory."
-        _finish(dead.filter(attempts__gt=MOST_REQUEUES), Job.Status.FAILED, error=reason)
-        _put_back(dead.filter(attempts__lte=MOST_REQUEUES), started_at=None)

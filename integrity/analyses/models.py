@@ -2,14 +2,13 @@
 
 import dataclasses
 import hashlib
-import zlib
 from collections.abc import Callable
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from django.conf import settings
-from django.db import models
+from django.db import models, transaction
 from django.urls import reverse
 from django.utils import timezone
 from pydantic_core import from_json, to_json
@@ -18,9 +17,10 @@ import analytics
 from analytics.contract import Progress
 from analytics.version import VERSION
 from integrity.accounts.access import ScopedQuerySet
-from integrity.accounts.locks import lock_in_order
-from integrity.analyses import signals
+from integrity.accounts.locks import snapshot
+from integrity.analyses import carrying, payloads, signals
 from integrity.analyses.job import Job
+from integrity.analyses.payloads import Payload as Payload
 from integrity.analyses.sources import CALCULATORS, SOURCES, Source, title_of
 from integrity.assets.models import Equipment, Site
 
@@ -59,6 +59,12 @@ class Analysis(Job):
     only_if_changed = models.BooleanField(default=False)
     due_on = models.DateField(null=True, blank=True)
     summary = models.JSONField(default=dict, blank=True)
+    approval_lapsed = models.CharField(
+        max_length=10,
+        blank=True,
+        choices=[(carrying.TIME, "The passing of time"), (carrying.VERSION, "Another version of Remanent")],
+        help_text="Set where the same data had been approved: what has changed the answer since.",
+    )
 
     objects: ClassVar[Any] = AnalysisQuerySet.as_manager()
 
@@ -102,41 +108,46 @@ class Analysis(Job):
 
     def text_of(self, part: str) -> bytes | None:
         """The input or the result as JSON text."""
-        packed = self.payloads.filter(part=part).values_list("packed", flat=True).first()
-        return None if packed is None else zlib.decompress(packed)
+        return payloads.read(self, part)
 
     def keep(self, part: str, text: bytes) -> None:
-        row = Payload(analysis=self, part=part, packed=zlib.compress(text, 1))
-        Payload.objects.bulk_create(
-            [row], update_conflicts=True, update_fields=["packed"], unique_fields=["analysis", "part"]
-        )
+        payloads.write(self, part, text)
+
+    def stored_bytes(self, part: str) -> int:
+        return payloads.stored_bytes(self, part)
 
     def _parsed(self, part: str) -> Any:
         text = self.text_of(part)
         return None if text is None else from_json(text)
 
-    def lock_first(self) -> None:
-        if self.subject:
-            lock_in_order([self.subject])
+    def lock_first(self, wait: bool = True) -> bool:
+        if not self.source:
+            return True
+        row = self.source.model._base_manager.filter(pk=self.subject_id).order_by()
+        held = row.select_for_update(no_key=True, skip_locked=not wait).first()
+        # It may have been edited while the analysis ran.
+        vars(self)["subject"] = held
+        if isinstance(held, Equipment):
+            self.equipment = held
+        return wait or held is not None or not row.exists()
+
+    def abandoned(self) -> None:
+        signals.failed.send(Analysis, analysis=self)
 
     def work(self, progress: Progress) -> Callable[[], None]:
         source = self.source
-        if source:
-            if lacks := source.lacks(self.subject) if self.subject else "What it was to analyse has been deleted.":
-                raise ValueError(lacks)
-            progress(0, "Gathering the data")
-            # Kept before computing, so that a failure can be reproduced too.
-            self.keep("input", text := to_json(source.build_input(self.subject)))
-        else:
-            text = self.text_of("input") or b"null"
-        digest = hashlib.sha256(_code_digest() + text).hexdigest()
-        latest = source and Analysis.objects.of(self.kind, self.subject).filter(status=self.Status.DONE).first()
+        text = self._gather(source, progress) if source else self.text_of("input") or b"null"
+        digest = _digest(text)
+        latest = source and self._others_done().first()
         same = latest if latest and latest.digest == digest else None
         if same and not same.stale and self.only_if_changed:
             return self._withdraw
+        if source:
+            # Kept before computing, so that a failure can be reproduced too.
+            self._keep_input(text)
         # A result whose tables were moved to other rows is no longer whole.
-        reusable = same and source and not source.store
-        result = same.result if same and reusable else analytics.run(self.kind, from_json(text), progress)
+        reused = same.result if same and source and not source.store else None
+        result = reused or analytics.run(self.kind, from_json(text), progress)
         summary = dataclasses.asdict(source.summarise(result)) if source else {}
 
         def store() -> None:
@@ -144,23 +155,40 @@ class Analysis(Job):
                 source.store(self, result)
             self.keep("result", kept := to_json(result))
             facts = {"version": VERSION, "digest": digest, "due_on": summary.pop("due_on", None), "summary": summary}
-            Analysis.objects.filter(pk=self.pk).update(**facts)
-            if same:
-                self._carry_approval(same, kept)
             vars(self).update(facts, status=self.Status.DONE)
+            self.approval_lapsed = self._carry_approval(kept) if source else ""
+            Analysis.objects.filter(pk=self.pk).update(**facts, approval_lapsed=self.approval_lapsed)
             signals.finished.send(Analysis, analysis=self)
 
         return store
 
+    def _gather(self, source: Source, progress: Progress) -> bytes:
+        progress(0, "Gathering the data")
+        # An edit between two queries would otherwise give an input that the records never held.
+        with snapshot():
+            if lacks := source.lacks(self.subject) if self.subject else "What it was to analyse has been deleted.":
+                raise ValueError(lacks)
+            return to_json(source.build_input(self.subject))
+
+    @transaction.atomic
+    def _keep_input(self, text: bytes) -> None:
+        # A worker that was given up for dead must not replace the input of the one that took over.
+        if Analysis.objects.filter(pk=self.pk, claim=self.claim).select_for_update(no_key=True).first():
+            self.keep("input", text)
+
+    def _others_done(self) -> Any:
+        done = Analysis.objects.filter(kind=self.kind, subject_id=self.subject_id, status=self.Status.DONE)
+        return done.exclude(pk=self.pk)
+
     def _withdraw(self) -> None:
         Analysis.objects.filter(pk=self.pk).delete()
 
-    def _carry_approval(self, earlier: "Analysis", result: bytes) -> None:
-        approval = Approval.objects.filter(analysis=earlier, result_sha256=hashlib.sha256(result).hexdigest()).first()
-        if approval:
-            approval.pk, approval.analysis = None, self
-            approval.carried_from_id = approval.carried_from_id or earlier.pk
-            approval.save()
+    def _carry_approval(self, result: bytes) -> str:
+        earlier = self._others_done().filter(pk__lt=self.pk).select_related("approval").first()
+        if earlier is None or not (hasattr(earlier, "approval") or earlier.approval_lapsed):
+            return ""
+        is_same_code = earlier.digest == _digest(earlier.text_of("input") or b"")
+        return carrying.follow(earlier, self, is_same_code, result)
 
 
 class Approval(models.Model):
@@ -176,7 +204,7 @@ class Approval(models.Model):
         null=True,
         editable=False,
         related_name="+",
-        help_text="The analysis that was signed, when this one only repeats its input and result.",
+        help_text="The analysis that was signed, when this one has the same data, due date and findings.",
     )
     result_sha256 = models.CharField(max_length=64, help_text="Of the result's JSON, as it is downloaded.")
 
@@ -184,18 +212,8 @@ class Approval(models.Model):
         return f"Approval of {self.analysis}"
 
 
-class Payload(models.Model):
-    """An input or a result, as compressed JSON in a row of its own, so that lists of analyses stay light."""
-
-    analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="payloads")
-    part = models.CharField(max_length=10)
-    packed = models.BinaryField()
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["analysis", "part"], name="one_payload_per_part")]
-
-    def __str__(self) -> str:
-        return f"{self.part} of analysis {self.analysis_id}"
+def _digest(text: bytes) -> str:
+    return hashlib.sha256(_code_digest() + text).hexdigest()
 
 
 @cache

@@ -9,7 +9,7 @@ from typing import Any
 
 from celery import signals
 
-from integrity.operations import presence, tuning
+from integrity.operations import courier, doorbell, presence, tuning
 
 logger = logging.getLogger(__name__)
 
@@ -31,6 +31,13 @@ def announce_worker(instance: Any, **signal: Any) -> None:
 @signals.beat_init.connect
 def announce_scheduler(**signal: Any) -> None:
     atexit.register(presence.Announcement(presence.SCHEDULER).withdraw)
+    atexit.register(courier.Courier().stop)
+
+
+@signals.worker_process_shutdown.connect
+def send_last_messages(**signal: Any) -> None:
+    """A pool's process ends without running `atexit`."""
+    doorbell.bell.flush()
 
 
 @signals.worker_before_create_process.connect

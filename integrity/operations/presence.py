@@ -20,7 +20,7 @@ from integrity.operations import tuning
 
 logger = logging.getLogger(__name__)
 
-WORKER, SCHEDULER = "worker", "scheduler"
+WORKER, SCHEDULER, COURIER = "worker", "scheduler", "courier"
 FORGET_AFTER_S = 24 * 3600
 
 

@@ -15,6 +15,8 @@ from integrity.operations import presence
 MOST_LISTED = 200
 FAILURES_FOR = dt.timedelta(days=30)
 LOW_DISK_BYTES = 2**30
+# The page waits for this look at Redis.
+BRIEFLY = {"socket_connect_timeout": 0.5, "socket_timeout": 0.5}
 
 
 class Listing(NamedTuple):
@@ -48,7 +50,7 @@ def failed() -> Listing:
 
 def broker_answers() -> bool:
     try:
-        with app.connection_for_write() as connection:
+        with app.connection_for_write(transport_options=BRIEFLY) as connection:
             connection.ensure_connection(max_retries=0)
     except Exception:
         return False

@@ -15,8 +15,8 @@ from django.db import connection, connections, transaction
 
 import integrity
 from integrity.analyses import jobs
-from integrity.celery import PERIODIC_TASKS, app
 from integrity.operations import broker, presence
+from integrity.operations.courier import Courier
 from integrity.operations.tuning import SWEEP_EVERY_S
 
 logger = logging.getLogger(__name__)
@@ -56,13 +56,14 @@ class Worker:
 
 
 class Supervisor:
-    """Within its `with` block, a worker runs and lost jobs are recovered."""
+    """Within its `with` block, a worker and a courier run, and lost jobs are recovered."""
 
     def __enter__(self) -> "Supervisor":
         if not settings.REDIS_URL:
             broker.prepare()
         self.stopping = threading.Event()
         self.announcement = presence.Announcement(presence.SCHEDULER)
+        self.courier = Courier()
         self.worker = Worker()
         self.watcher = threading.Thread(target=self.keep_worker, name="watcher", daemon=True)
         self.watcher.start()
@@ -73,6 +74,7 @@ class Supervisor:
         self.stopping.set()
         self.watcher.join()
         self.worker.stop()
+        self.courier.stop()
         self.announcement.withdraw()
 
     def keep_worker(self) -> None:
@@ -98,15 +100,8 @@ class Supervisor:
             self.stopping.wait(SWEEP_EVERY_S)
         jobs.sweep()
 
-    def schedule(self) -> None:
-        for task, every_s in PERIODIC_TASKS.items():
-            if time.monotonic() - self.sent_at[task] >= every_s:
-                self.sent_at[task] = time.monotonic()
-                app.send_task(task, expires=every_s)
-
     def keep_house(self) -> None:
-        self.sent_at = dict.fromkeys(PERIODIC_TASKS, time.monotonic())
-        chores = [self.sweep, self.schedule] + ([] if settings.REDIS_URL else [broker.prune])
+        chores = [self.sweep] + ([] if settings.REDIS_URL else [broker.prune])
         while not self.stopping.is_set():
             for chore in chores:
                 try:

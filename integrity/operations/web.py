@@ -11,10 +11,13 @@ from django.core.management import CommandError
 from django.core.wsgi import get_wsgi_application
 from waitress.server import BaseWSGIServer, create_server
 
+from integrity.accounts import provider
 from integrity.accounts.limits import FORM_BYTES
+from integrity.operations import connections
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
-THREADS = 8
+# Eight for pages, beside those that may be waiting for the sign-on provider.
+THREADS = 8 + provider.MOST_AT_ONCE
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -55,14 +58,17 @@ def make_server(listener: socket.socket) -> BaseWSGIServer:
     # It warns whenever a request waits for a thread, which one page's burst of requests can cause.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     most = max(settings.MAX_UPLOAD_BYTES, settings.DATA_UPLOAD_MAX_MEMORY_SIZE) + FORM_BYTES
-    return create_server(
+    server = create_server(
         application,
         sockets=[listener],
         threads=THREADS,
         max_request_body_size=most,
         ident="Remanent",
+        **connections.options(),
         **proxy_options(),
     )
+    server.channel_class = connections.Channel
+    return server
 
 
 def proxy_options() -> dict[str, Any]:

@@ -9,11 +9,13 @@ from django.core.mail import send_mail
 from django.template.loader import render_to_string
 from django.utils import timezone
 
+from integrity.operations import deadlines
 from integrity.plan.models import Digest, Item
 from integrity.plan.selection import SOON
 
 logger = logging.getLogger(__name__)
 MOST_LISTED = 100
+DEADLINE_S = 30
 
 
 def waiting() -> list[Digest]:
@@ -27,11 +29,11 @@ def waiting() -> list[Digest]:
 def send_waiting() -> None:
     for digest in waiting():
         row = Digest.objects.filter(pk=digest.pk)
-        # Marked first, so that two workers send one e-mail.
+        # Marked first, so that two couriers send one e-mail.
         if row.filter(sent_on=digest.sent_on).update(sent_on=timezone.localdate()):
             try:
                 _send(digest.user, digest.email)
-            except OSError as error:
+            except (OSError, ValueError) as error:
                 row.update(sent_on=digest.sent_on)
                 logger.warning("The digest for %s was not sent, and will be tried again: %s", digest.user, error)
 
@@ -43,4 +45,5 @@ def _send(user: Any, address: str) -> None:
     if count:
         context = {"items": items[:MOST_LISTED], "more": max(count - MOST_LISTED, 0), "today": today}
         text = render_to_string("plan/digest.txt", {**context, "address": settings.PUBLIC_URL.rstrip("/")})
-        send_mail(f"Remanent: {overdue} overdue, {count - overdue} due within 90 days", text, None, [address])
+        with deadlines.within(DEADLINE_S):
+            send_mail(f"Remanent: {overdue} overdue, {count - overdue} due within 90 days", text, None, [address])

@@ -59,6 +59,7 @@ class Delivery(Record):
         FAILED = "failed"
 
     site_path = "webhook__site"
+    followed = False
 
     webhook = models.ForeignKey(Webhook, models.CASCADE, related_name="deliveries")
     key = models.UUIDField(

@@ -5,35 +5,60 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('thinning', '0004_survey_details'),
+        ("thinning", "0004_survey_details"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='cml',
-            name='required_by_assessment',
-            field=models.BooleanField(default=False, help_text='Such as API 579. Only then may it be less than the design pressure needs.', verbose_name='own required wall is from an assessment'),
+            model_name="cml",
+            name="required_by_assessment",
+            field=models.BooleanField(
+                default=False,
+                help_text="Such as API 579. Only then may it be less than the design pressure needs.",
+                verbose_name="own required wall is from an assessment",
+            ),
         ),
         migrations.AddField(
-            model_name='component',
-            name='required_by_assessment',
-            field=models.BooleanField(default=False, help_text='Such as API 579. Only then may it be less than the design pressure needs.', verbose_name='own required wall is from an assessment'),
+            model_name="component",
+            name="required_by_assessment",
+            field=models.BooleanField(
+                default=False,
+                help_text="Such as API 579. Only then may it be less than the design pressure needs.",
+                verbose_name="own required wall is from an assessment",
+            ),
         ),
         migrations.AddField(
-            model_name='renewal',
-            name='upgraded',
-            field=models.BooleanField(default=False, help_text="Otherwise the old metal's rate stands until the new has two years of readings.", verbose_name='better metal, or milder service'),
+            model_name="renewal",
+            name="upgraded",
+            field=models.BooleanField(
+                default=False,
+                help_text="Otherwise the old metal's rate stands until the new has two years of readings.",
+                verbose_name="better metal, or milder service",
+            ),
         ),
         migrations.AlterField(
-            model_name='component',
-            name='required_thickness_mm',
-            field=models.FloatField(blank=True, help_text="The larger of this and the formula's counts.", null=True, verbose_name='own required wall'),
+            model_name="component",
+            name="required_thickness_mm",
+            field=models.FloatField(
+                blank=True,
+                help_text="The larger of this and the formula's counts.",
+                null=True,
+                verbose_name="own required wall",
+            ),
         ),
         migrations.AlterField(
-            model_name='options',
-            name='ut_sd_mm',
-            field=models.FloatField(blank=True, help_text='Standard deviation of one reading. Leave it empty, and it is learnt from the readings.', null=True, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(25, 'This is over 25 mm.')], verbose_name='gauge error'),
+            model_name="options",
+            name="ut_sd_mm",
+            field=models.FloatField(
+                blank=True,
+                help_text="Standard deviation of one reading. Leave it empty, and it is learnt from the readings.",
+                null=True,
+                validators=[
+                    django.core.validators.MinValueValidator(0),
+                    django.core.validators.MaxValueValidator(25, "This is over 25 mm."),
+                ],
+                verbose_name="gauge error",
+            ),
         ),
     ]
