@@ -29,7 +29,7 @@ class Design(Input):
     inside_diameter_mm: Length | None = None
     """For cylinders, and for ellipsoidal and hemispherical heads."""
     outside_diameter_mm: Length | None = None
-    """For pipe."""
+    """For pipe. A cylinder that gives it uses it in place of the inside one."""
     allowable_stress_mpa: Annotated[float, number(ge=0.1, le=2000)] | None = None
     """S, at the design temperature."""
     joint_efficiency: Fraction | None = None
@@ -37,7 +37,7 @@ class Design(Input):
     design_pressure_mpa: Annotated[float, number(gt=0, le=2000)] | None = None
     """P, internal, gauge."""
     k_factor: Annotated[float, number(ge=0.5, le=10)] | None = None
-    """K of an ellipsoidal head: 1 for a 2:1 head. Without it, `head_depth_mm` is needed."""
+    """K of an ellipsoidal head: 1 for a 2:1 head. Given `head_depth_mm` too, the larger K counts."""
     head_depth_mm: Length | None = None
     """Inside depth of an ellipsoidal head, without its straight flange."""
     crown_radius_mm: Length | None = None
@@ -51,7 +51,7 @@ class Design(Input):
     nominal_thickness_mm: Wall | None = None
     """The wall when new. With a date in service, it is the baseline of a CML that was read once."""
     required_thickness_mm: Wall | None = None
-    """The engineer's own required wall. It overrides the formula."""
+    """The engineer's own required wall. The larger of this and the formula's counts."""
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -97,15 +97,21 @@ class Design(Input):
     def pipe_w(self) -> float:
         return self.weld_strength_factor or 1.0
 
+    @property
+    def k_from_depth(self) -> float | None:
+        if not (self.inside_diameter_mm and self.head_depth_mm):
+            return None
+        return (2 + (self.inside_diameter_mm / (2 * self.head_depth_mm)) ** 2) / 6
+
     def missing_fields(self) -> list[str]:
         """The fields that MAOP and the formula's required wall still need."""
         dimensions = SHAPE_FIELDS[self.shape] if self.shape else ("shape",)
         needed = (*dimensions, "allowable_stress_mpa", "joint_efficiency", "design_pressure_mpa")
-        return [
-            field
-            for field in needed
-            if getattr(self, field) is None and not (field == "k_factor" and self.head_depth_mm)
-        ]
+        stand_ins = {
+            "k_factor": self.head_depth_mm,
+            "inside_diameter_mm": self.outside_diameter_mm if self.shape == "cylinder" else None,
+        }
+        return [field for field in needed if getattr(self, field) is None and not stand_ins.get(field)]
 
 
 def design_problems(values: Mapping[str, object]) -> list[Problem]:

@@ -63,6 +63,13 @@ class RateDistributionInput(Input):
         return self
 
 
+class Renewal(Input):
+    on: PastDate
+    """The day that the new metal went in."""
+    upgraded: bool = False
+    """It was a better metal, or the service changed."""
+
+
 class Component(Design):
     name: Name
     """Unique in the equipment."""
@@ -72,6 +79,8 @@ class Component(Design):
     """The latest renewal. Readings before this day do not count."""
     upgraded: bool = False
     """That renewal was in a better metal, or the service changed, so the old metal's rate is dropped."""
+    earlier_renewals: list[Renewal] = Field(default_factory=list, max_length=1000)
+    """Those before `renewed_on`. They keep each old metal's readings apart, so that its rate is right."""
     required_by_assessment: bool = False
     """`required_thickness_mm` comes from an assessment such as API 579, and stands even below the formula's."""
 
@@ -89,6 +98,8 @@ class CmlOverride(Input):
     """The latest renewal of this spot. The later of this and the component's counts."""
     upgraded: bool = False
     """As for a component, of this spot's own renewal."""
+    earlier_renewals: list[Renewal] = Field(default_factory=list, max_length=1000)
+    """This spot's own renewals before `renewed_on`."""
     required_by_assessment: bool = False
     """As for a component, of this spot's own required wall."""
     retired_on: Date | None = None
@@ -105,7 +116,7 @@ class Reading(Input):
     thickness_mm: Wall
     """The measured wall."""
     point: Annotated[str, Field(max_length=200, coerce_numbers_to_str=True)] | None = None
-    """Where in the CML, when it has several points. The thinnest counts."""
+    """Where in the CML, when it has several points. Each named point has its own rates and life."""
     id: int | Name | None = None
     """The caller's own key, echoed in the result."""
     accepted: bool = False

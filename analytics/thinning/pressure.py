@@ -41,6 +41,12 @@ def cylinder(inside_radius_mm: float, stress_mpa: float, efficiency: float) -> F
     return Formula(strength, inside_radius_mm, 0.6, inside_radius_mm / 2, 0.385 * strength)
 
 
+def cylinder_by_outside(outside_radius_mm: float, stress_mpa: float, efficiency: float) -> Formula:
+    """Appendix 1-1: the same hoop stress, with a bore that widens as the wall thins."""
+    strength = stress_mpa * efficiency
+    return Formula(strength, outside_radius_mm, -0.4, outside_radius_mm / 3, 0.385 * strength, outside_radius_mm)
+
+
 def ellipsoidal_head(inside_diameter_mm: float, k_factor: float, stress_mpa: float, efficiency: float) -> Formula:
     return Formula(2 * stress_mpa * efficiency, k_factor * inside_diameter_mm, 0.2)
 
@@ -67,6 +73,8 @@ def formula_for(design: Design) -> Formula | None:
     known: Any = design  # What the shape needs is no longer optional.
     material = known.allowable_stress_mpa, known.joint_efficiency
     match design.shape:
+        case "cylinder" if design.outside_diameter_mm:
+            return cylinder_by_outside(known.outside_diameter_mm / 2, *material)
         case "cylinder":
             return cylinder(known.inside_diameter_mm / 2, *material)
         case "hemispherical-head":
@@ -74,7 +82,7 @@ def formula_for(design: Design) -> Formula | None:
         case "torispherical-head":
             return torispherical_head(known.crown_radius_mm, known.knuckle_radius_mm, *material)
         case "ellipsoidal-head":
-            k_factor = design.k_factor or (2 + (known.inside_diameter_mm / (2 * known.head_depth_mm)) ** 2) / 6
+            k_factor = max(design.k_factor or 0, design.k_from_depth or 0)
             return ellipsoidal_head(known.inside_diameter_mm, k_factor, *material)
     return pipe(known.outside_diameter_mm, *material, design.pipe_w, design.pipe_y)
 
