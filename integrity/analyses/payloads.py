@@ -48,20 +48,16 @@ class Inset(models.Model):
 
 def read(analysis: Any, part: str) -> bytes | None:
     row = Payload.objects.filter(analysis=analysis, part=part)
-    if part != "input":
-        packed = row.values_list("packed", flat=True).first()
-        return None if packed is None else zlib.decompress(packed)
-    # Insets first: a payload that is replaced or pruned between the two queries then has another id, or none.
-    insets = Inset.objects.filter(payload__in=row).order_by("start")
-    pieces = list(insets.values_list("payload", "start", "piece__packed"))
-    found = row.values_list("pk", "packed").first()
-    if found is None:
+    insets = Inset.objects.filter(payload__in=row).values_list("start", "piece__packed")
+    # One query, so that a payload which is replaced or pruned meanwhile is never read in part.
+    found = row.annotate(start=models.Value(-1)).values_list("start", "packed").union(insets, all=True)
+    if not (rows := sorted(found, key=lambda each: each[0])):
         return None
-    payload_id, packed = found
-    if pieces[0][0] != payload_id if pieces else insets.exists():
-        return read(analysis, part)
+    (_, packed), *pieces = rows
+    if not pieces:
+        return zlib.decompress(packed)
     rest, text, taken = zlib.decompress(packed), bytearray(), 0
-    for _, start, piece in pieces:
+    for start, piece in pieces:
         gap = start - len(text)
         text += rest[taken : taken + gap]
         text += zlib.decompress(piece)
