@@ -2,28 +2,34 @@
 
 import datetime as dt
 from functools import partial
-from typing import Any
 
-from analytics.contract import Kind, Progress, add_years, years_between
-from analytics.operating import binning, cleaning, notices
+from analytics.contract import Kind, Progress, years_between
+from analytics.operating import batches, binning, cleaning, due, notices
 from analytics.operating.baseline import Laws, baselines
-from analytics.operating.cleaning import Series
+from analytics.operating.cleaning import Series, Spans
 from analytics.operating.inputs import FIELDS, OperatingLifeInput, Variable
 from analytics.operating.regime import Regime, alternatives
-from analytics.operating.results import Baseline, Due, OperatingLifeResult, PressureMode, TemperatureMode, WhatIf
-from analytics.operating.study import Study, study
+from analytics.operating.results import (
+    Baseline,
+    OperatingLifeResult,
+    PressureMode,
+    StopCount,
+    TemperatureMode,
+    WhatIf,
+)
+from analytics.operating.study import Study, lost_years, study
 from analytics.operating.weibull import Life
 
 # With less record than this since the overhaul, the earlier record helps to set the average.
 ENOUGH_SINCE_OVERHAUL_Y = 0.25
-# The history sets the date only if it comes sooner by more than this.
-ONE_DAY_Y = 1 / 365.25
 
 
 def compute(data: OperatingLifeInput, progress: Progress) -> OperatingLifeResult:
     progress(0.0, "Cleaning the record")
     laws, series = Laws(data), _series(data)
-    studies = _studies(laws, series, progress)
+    usable = {variable: each for variable, each in series.items() if len(each.values) > 1}
+    shutdowns, stops = _stops(data, usable)
+    studies = _studies(laws, usable, shutdowns, stops.weight if stops else 0.0, progress)
 
     progress(0.9, "Working out the ageing")
     record_ends = max((float(each.series.ages_y[-1]) for each in studies.values()), default=None)
@@ -31,27 +37,20 @@ def compute(data: OperatingLifeInput, progress: Progress) -> OperatingLifeResult
     at_y = now if data.at_y is None else data.at_y
     steady = baselines(data, {variable: each.level for variable, each in studies.items()}, at_y)
     shape, scale = steady[0].shape, laws.reference_scale_y(steady[0], set(studies))
-    past = Regime.of(laws, studies, now)
-    speeds, average = past.speeds()
-    ahead = past.planned(data.plan).speeds()[1] if data.plan else average
-    life = Life.of(shape, past.edges_y, speeds / scale, ahead / scale)
-    limit_at = life.reaches(data.hazard_limit_per_y)
     used = any(laws.follows_level(variable) or each.law for variable, each in studies.items())
-    due = _due(data, steady, limit_at if used else None)
 
-    what_if = partial(_what_if, data, steady[0].scale_y)
-    what_ifs = [what_if("as-before", "Carry on as before", life.then(average / scale))] if used else []
-    if data.plan and used:
-        what_ifs.append(what_if("plan", "The planned regime", life))
-    for name, label, regime in alternatives(past, studies):
-        what_ifs.append(what_if(name, label, life.then(regime.speeds()[1] / scale)))
-    if counted := _by_rainflow(past, studies):
-        rates, rate = counted.speeds()
-        recounted = Life.of(shape, past.edges_y, rates / scale, rate / scale)
-        what_ifs.append(what_if("rainflow", "As before, if rainflow counting is right", recounted))
+    by_modes = Regime.of(laws, studies, now)
+    paper = by_modes.life(shape, scale)
+    indices = {variable: each.rainflow_index for variable, each in studies.items()}
+    if used and stops and 0 < stops.weight < 1:
+        indices, stops = _with_stops_in_part(by_modes, studies, stops, steady, scale)
+    past = by_modes.steadily(indices)
+    life = past.life(shape, scale)
+    limit_at = life.reaches(data.hazard_limit_per_y)
+    answer = due.due(data, steady, limit_at if used else None, life.probability(at_y))
 
     lives = [Life.steady(1 / each.scale_y, each.shape) for each in steady]
-    until = 1.3 * max(at_y, now, min(max(limit_at or 0, due.standard_age_y or 0), now + 30), 1)
+    until = 1.3 * max(at_y, now, min(max(limit_at or 0, answer.standard_age_y or 0), now + 30), 1)
     modes = {
         variable: binning.modes(each, f"amplitude_{FIELDS[variable].split('_')[1]}")
         for variable, each in studies.items()
@@ -59,13 +58,13 @@ def compute(data: OperatingLifeInput, progress: Progress) -> OperatingLifeResult
     result = OperatingLifeResult(
         origin=data.origin,
         at_y=at_y,
-        failure_probability=life.probability(at_y),
-        hazard_per_y=life.hazard(at_y) if at_y or shape >= 1 else None,
+        failure_probability=paper.probability(at_y),
+        hazard_per_y=paper.hazard(at_y) if at_y or shape >= 1 else None,
         hazard_limit_per_y=data.hazard_limit_per_y,
-        hazard_limit_at_y=limit_at,
-        due=due,
+        hazard_limit_at_y=paper.reaches(data.hazard_limit_per_y),
+        due=answer,
         uses_history=used,
-        acceleration=average / scale * steady[0].scale_y,
+        acceleration=past.speeds()[1] / scale * steady[0].scale_y,
         scale_y=scale,
         shape=shape,
         set_pressure_mpa=data.device.set_pressure_mpa if data.device else None,
@@ -76,11 +75,12 @@ def compute(data: OperatingLifeInput, progress: Progress) -> OperatingLifeResult
         causes=past.causes(),
         pressure_modes=[PressureMode(**mode) for mode in modes.get("pressure", [])],
         temperature_modes=[TemperatureMode(**mode) for mode in modes.get("temperature", [])],
-        records={variable: binning.record(each) for variable, each in studies.items()},
+        records={variable: binning.record(each, indices[variable]) for variable, each in studies.items()},
         curves=binning.curves(life, lives[0], lives[1] if data.device else None, until, [at_y, now, limit_at or 0]),
-        outlook=binning.outlook([life, *lives[1:]], now, until),
-        what_ifs=what_ifs,
+        outlook=binning.outlook([life, *lives[1:]], now, until, due.failed_age_y(data)),
+        what_ifs=_what_ifs(past, studies, life, scale, steady[0].scale_y) if used else [],
         assumptions=[],
+        stops=stops,
     )
     result.warnings = notices.warnings(laws, series, studies, result)
     if record_ends and not data.plan:
@@ -102,58 +102,67 @@ def _series(data: OperatingLifeInput) -> dict[Variable, Series]:
     return found
 
 
-def _studies(laws: Laws, series: dict[Variable, Series], progress: Progress) -> dict[Variable, Study]:
-    history = laws.data.history
-    usable = {variable: each for variable, each in series.items() if len(each.values) > 1}
-    shutdowns = []
-    if "pressure" in usable:
-        cleaning.drop_dropouts(usable["pressure"])
-        shutdowns = cleaning.pressure_shutdowns(usable["pressure"], history.shutdown_below_mpa)
-    elif usable:
-        shutdowns = cleaning.temperature_shutdowns(usable["temperature"], history.shutdown_below_k)
+def _stops(data: OperatingLifeInput, series: dict[Variable, Series]) -> tuple[Spans, StopCount | None]:
+    """From the pressure, if there is one. Stops under a stated level are never counted."""
+    if "pressure" in series:
+        leading, stated = series["pressure"], data.history.shutdown_below_mpa
+        cleaning.drop_dropouts(leading)
+        found = cleaning.pressure_stops(leading, stated)
+    elif series:
+        leading, stated = series["temperature"], data.history.shutdown_below_k
+        found = cleaning.temperature_stops(leading, stated)
+    else:
+        return [], None
+    if stated is not None or not found.number:
+        return found.spans, None
+    return found.spans, batches.stop_count(leading, found.number, lost_years(leading, found.spans))
+
+
+def _studies(
+    laws: Laws, series: dict[Variable, Series], shutdowns: Spans, stop_weight: float, progress: Progress
+) -> dict[Variable, Study]:
     studies = {}
-    for number, (variable, each) in enumerate(usable.items()):
-        tick = partial(_tick, progress, number, variable)
-        if found := study(
-            each, cleaning.following(each, shutdowns) if number else shutdowns, laws.cycling(variable), tick
-        ):
+    for number, (variable, each) in enumerate(series.items()):
+        own = cleaning.following(each, shutdowns) if number else shutdowns
+        if found := study(each, own, laws.cycling(variable), partial(_tick, progress, number, variable), stop_weight):
             studies[variable] = found
     return studies
 
 
 def _tick(progress: Progress, number: int, variable: Variable, fraction: float) -> None:
-    progress(0.1 + 0.4 * (number + fraction), f"Finding the modes of the {variable}")
+    progress(0.1 + 0.4 * (number + fraction), f"Counting the cycles of the {variable}, and finding its modes")
 
 
-def _by_rainflow(past: Regime, studies: dict[Variable, Study]) -> Regime | None:
-    """The record with the counted index, where that and the modes disagree."""
-    regime = past
-    for variable, each in studies.items():
-        if notices.disagrees(each):
-            regime = regime.changed(variable, index=each.rainflow_index)
-    return None if regime is past else regime
+def _with_stops_in_part(
+    past: Regime, studies: dict[Variable, Study], stops: StopCount, steady: list[Baseline], scale_y: float
+) -> tuple[batches.Indices, StopCount]:
+    data = past.laws.data
+
+    def limit_at(indices: batches.Indices) -> float | None:
+        return past.steadily(indices).life(steady[0].shape, scale_y).reaches(data.hazard_limit_per_y)
+
+    standard_y = min(due.standard_ages(data, steady).values(), default=None)
+    blend = batches.blend(studies, stops.weight, limit_at, standard_y)
+    both = {
+        "age_without_y": blend.age_without_y,
+        "age_with_y": blend.age_with_y,
+        "date_without": due.date_at(data, blend.age_without_y),
+        "date_with": due.date_at(data, blend.age_with_y),
+    }
+    return blend.indices, stops.model_copy(update=both)
 
 
-def _date(data: OperatingLifeInput, age_y: float | None) -> dt.date | None:
-    return add_years(data.origin, age_y) if data.origin and age_y is not None else None
-
-
-def _due(data: OperatingLifeInput, steady: list[Baseline], by_history: float | None) -> Due:
-    """A gentle history never puts the date later than the standard's."""
-    ages: dict[Any, float | None] = {each.failure: each.hazard_limit_at_y for each in steady}
-    known = {name: age for name, age in {**ages, "max-interval": data.max_interval_y}.items() if age is not None}
-    governs = min(known, key=known.__getitem__, default=None)
-    age = standard = known.get(governs)
-    if by_history is not None and (standard is None or by_history < standard - ONE_DAY_Y):
-        governs, age = "history", by_history
-    return Due(
-        age_y=age,
-        date=_date(data, age),
-        governed_by=governs,
-        standard_age_y=standard,
-        standard_date=_date(data, standard),
-        history_date=_date(data, by_history),
-    )
+def _what_ifs(
+    past: Regime, studies: dict[Variable, Study], life: Life, scale_y: float, baseline_scale_y: float
+) -> list[WhatIf]:
+    data = past.laws.data
+    what_if = partial(_what_if, data, baseline_scale_y)
+    found = [what_if("as-before", "Carry on as before", life.then(past.speeds()[1] / scale_y))]
+    if data.plan:
+        found.append(what_if("plan", "The planned regime", life))
+    for name, label, regime in alternatives(past, studies):
+        found.append(what_if(name, label, life.then(regime.speeds()[1] / scale_y)))
+    return found
 
 
 def _what_if(data: OperatingLifeInput, baseline_scale_y: float, name: str, label: str, life: Life) -> WhatIf:
@@ -163,7 +172,7 @@ def _what_if(data: OperatingLifeInput, baseline_scale_y: float, name: str, label
         label=label,
         acceleration=life.final_rate * baseline_scale_y,
         hazard_limit_at_y=limit_at,
-        date=_date(data, limit_at),
+        date=due.date_at(data, limit_at),
         interval_y=Life.steady(life.final_rate, life.shape).reaches(data.hazard_limit_per_y),
     )
 

@@ -7,13 +7,14 @@ import numpy as np
 from analytics.contract import Floats
 from analytics.operating.inputs import HOURS_PER_YEAR
 from analytics.operating.modes import SAME_MODE_RATIO, Wave
-from analytics.operating.results import Curves, Outlook, Record, Span
+from analytics.operating.results import Curves, CycleBand, Outlook, Record, Span
 from analytics.operating.study import Piece, Study
 from analytics.operating.weibull import Life
 
 BINS = 500
 MOST_SPANS = 40
 MOST_MODES = 8
+MOST_BANDS = 6
 # Of the largest mode's amplitude.
 SMALLEST_MODE = 0.04
 
@@ -32,7 +33,27 @@ def _bin_of(edges: Floats, ages_y: Floats) -> Any:
     return np.clip(np.searchsorted(edges, ages_y, "right") - 1, 0, len(edges) - 2)
 
 
-def record(study: Study) -> Record:
+def cycle_bands(study: Study) -> list[CycleBand]:
+    if not (tally := study.tally):
+        return []
+    # The last band takes all that are smaller still.
+    octave = np.minimum(tally.octave, MOST_BANDS - 1)
+    terms = tally.terms(study.law) if study.law else np.zeros(len(octave))
+    return [
+        CycleBand(
+            smallest=tally.amplitude[inside].min(),
+            largest=tally.amplitude[inside].max(),
+            cycles=tally.weight[inside].sum(),
+            cycles_per_y=tally.weight[inside].sum() / tally.years,
+            share=terms[inside].sum() / terms.sum() if terms.any() else None,
+        )
+        for inside in (octave == each for each in np.unique(octave))
+    ]
+
+
+def record(study: Study, rainflow_index: float | None = None) -> Record:
+    """`rainflow_index` is given where stops have moved it from the study's own."""
+    counted = study.rainflow_index if rainflow_index is None else rainflow_index
     ages, values, edges = study.series.ages_y, study.series.values, _edges(study)
     starts = np.searchsorted(ages, edges[:-1])
     counts = np.diff(starts, append=len(ages))
@@ -60,7 +81,11 @@ def record(study: Study) -> Record:
             for start, end in sorted(sorted(spans, key=lambda span: span[0] - span[1])[:MOST_SPANS])
         ],
         cycling_index=study.index if study.law else None,
-        rainflow_index=study.rainflow_index if study.law else None,
+        rainflow_index=counted if study.law else None,
+        cycles=cycle_bands(study),
+        running_y=sum(piece.length_y for piece in study.running),
+        noise_gate=study.gate,
+        steady_gap_count=len(study.steady_gaps),
     )
 
 
@@ -121,8 +146,12 @@ def curves(life: Life, baseline: Life, fail_to_open: Life | None, until_y: float
     )
 
 
-def outlook(lives: list[Life], now_y: float, reach_y: float) -> Outlook:
-    """Each of `lives` is one way to fail, taken as independent of the others."""
+def outlook(lives: list[Life], now_y: float, reach_y: float, failed_y: float | None = None) -> Outlook:
+    """Each of `lives` is one way to fail, taken as independent of the others. From `failed_y` on, it has failed."""
     ages = np.unique(np.concatenate([np.linspace(0, now_y, 13), np.linspace(now_y, max(now_y + 20, reach_y), 81)]))
+    if failed_y is not None:
+        ages = np.union1d(ages, [failed_y])
     sound = np.prod([1 - life.probability(ages) for life in lives], axis=0)
+    if failed_y is not None:
+        sound[ages >= failed_y] = 0
     return Outlook(ages_y=ages.tolist(), probability=_short(1 - sound))

@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from analytics.contract import Floats
+from analytics.operating import spectrum
 
 Flags = NDArray[np.bool_]
 Spans = list[tuple[float, float]]
 
 GAP_STEPS = 10
-# More stops than both of these are the working cycle of a batch process.
-MOST_SHUTDOWNS, MOST_SHUTDOWNS_PER_Y = 6, 12
 COLD_K, COOLING_K = 333.15, 15.0
 
 
@@ -44,6 +43,12 @@ class Stretch(NamedTuple):
     @property
     def length_y(self) -> float:
         return float(self.ages_y[-1] - self.ages_y[0])
+
+
+class Stops(NamedTuple):
+    spans: Spans
+    # Their ramps can join two stops into one span.
+    number: int
 
 
 def tidy(ages_y: Floats, values: Floats) -> Series:
@@ -77,27 +82,57 @@ def drop_dropouts(pressure: Series) -> None:
         pressure.drop(lone, "dropout")
 
 
-def pressure_shutdowns(series: Series, below_mpa: float | None) -> Spans:
+def pressure_stops(series: Series, below_mpa: float | None) -> Stops:
     """Unless a level is given: where pressure lies flat at under a twentieth of its working level."""
     values, level = series.values, float(np.percentile(series.values, 98))
     if below_mpa is not None:
-        return _with_ramps(series, runs(values < below_mpa))
-    low = runs(values < 0.1 * level) if level > 0 else runs(np.zeros(0, bool))
-    if _is_batch(series, len(low)):
-        return []
-    quartiles = np.array([np.percentile(values[start:end], [25, 50, 75]) for start, end in low]).reshape(-1, 3)
-    flat = (np.abs(quartiles[:, 1]) < 0.05 * level) & (quartiles[:, 2] - quartiles[:, 0] < 0.015 * level)
-    return _with_ramps(series, low[flat & (low[:, 1] - low[:, 0] > 1)])
+        low = runs(values < below_mpa)
+    elif level > 0:
+        low = runs(values < 0.1 * level)
+        low = low[_lies_flat(values, low, level)]
+    else:
+        return Stops([], 0)
+    return Stops(_with_ramps(series, low), len(low))
+
+
+def _lies_flat(values: Floats, low: NDArray[np.intp], level: float) -> Flags:
+    """Which low runs are stops. The trough of a deep swing is round, and is a cycle."""
+    if not len(low):
+        return np.zeros(0, bool)
+    lengths = low[:, 1] - low[:, 0]
+    firsts = np.cumsum(lengths) - lengths
+    inside = values[np.repeat(low[:, 0] - firsts, lengths) + np.arange(lengths.sum())]
+    in_order = inside[np.lexsort((inside, np.repeat(firsts, lengths)))]
+
+    def quantile(share: float) -> Floats:
+        return np.interp(firsts + share * (lengths - 1), np.arange(len(in_order)), in_order)
+
+    noise = spectrum.reading_noise_sd(values)
+    flat = (lengths > 1) & (quantile(0.75) - quantile(0.25) < 0.015 * level + 2 * noise)
+    # A short stop between slow ramps is flat only at its floor.
+    flat |= (lengths >= 10) & (quantile(0.4) - quantile(0.1) < 0.005 * level)
+    # In a coarse record a whole stop is one reading.
+    neighbours = np.minimum(values[np.maximum(low[:, 0] - 1, 0)], values[np.minimum(low[:, 1], len(values) - 1)])
+    flat |= (lengths == 1) & (neighbours > 0.8 * level)
+    return flat & (np.abs(quantile(0.4)) < 0.05 * level)
+
+
+def temperature_stops(series: Series, below_k: float | None) -> Stops:
+    """Unless a level is given: where it is cold, and five robust standard deviations below its usual level."""
+    values, usual = series.values, float(np.median(series.values))
+    if below_k is None:
+        drop = max(5 * 1.4826 * float(np.median(np.abs(values - usual))), COOLING_K)
+        below_k = min(usual - drop, COLD_K)
+    spans = _with_ramps(series, runs(values < below_k))
+    return Stops(spans, len(spans))
+
+
+def pressure_shutdowns(series: Series, below_mpa: float | None) -> Spans:
+    return pressure_stops(series, below_mpa).spans
 
 
 def temperature_shutdowns(series: Series, below_k: float | None) -> Spans:
-    """Unless a level is given: where it is cold, and five robust standard deviations below its usual level."""
-    values, usual = series.values, float(np.median(series.values))
-    if below_k is not None:
-        return _with_ramps(series, runs(values < below_k))
-    drop = max(5 * 1.4826 * float(np.median(np.abs(values - usual))), COOLING_K)
-    spans = _with_ramps(series, runs(values < min(usual - drop, COLD_K)))
-    return [] if _is_batch(series, len(spans)) else spans
+    return temperature_stops(series, below_k).spans
 
 
 def following(series: Series, shutdowns: Spans) -> Spans:
@@ -105,13 +140,6 @@ def following(series: Series, shutdowns: Spans) -> Spans:
     starts, ends = np.reshape(shutdowns, (-1, 2)).T
     low = np.column_stack([np.searchsorted(series.ages_y, starts), np.searchsorted(series.ages_y, ends, "right")])
     return _with_ramps(series, low[low[:, 1] > low[:, 0]])
-
-
-def _is_batch(series: Series, stops: int) -> bool:
-    batch = stops > max(MOST_SHUTDOWNS, MOST_SHUTDOWNS_PER_Y * np.ptp(series.ages_y))
-    if batch:
-        series.done["batch"] = stops
-    return bool(batch)
 
 
 def _with_ramps(series: Series, low: NDArray[np.intp]) -> Spans:
@@ -133,21 +161,40 @@ def _with_ramps(series: Series, low: NDArray[np.intp]) -> Spans:
     return [(float(series.ages_y[start]), float(series.ages_y[end - 1])) for start, end in runs(down)]
 
 
-def split(series: Series, shutdowns: Spans, most_samples: int) -> tuple[list[Stretch], Spans]:
-    """The stretches and the gaps. A gap is ten times the local step, and too long for resampling to bridge."""
-    ages, steps = series.ages_y, np.diff(series.ages_y)
+def within(series: Series, spans: Spans) -> Flags:
+    """Which readings lie in any of the spans."""
+    flags = np.zeros(len(series.ages_y), bool)
+    for start, end in spans:
+        flags[np.searchsorted(series.ages_y, start) : np.searchsorted(series.ages_y, end, "right")] = True
+    return flags
+
+
+def long_steps(series: Series, most_samples: int) -> Flags:
+    """Which steps between readings are gaps: ten times the local step, and too long for resampling to bridge."""
+    steps = np.diff(series.ages_y)
     gap = steps > GAP_STEPS * ndimage.median_filter(steps, 21, mode="mirror")
-    gap &= steps > 2 * steps[~gap].sum() / most_samples
-    down = np.zeros(len(ages), bool)
-    for start, end in shutdowns:
-        down[np.searchsorted(ages, start) : np.searchsorted(ages, end, "right")] = True
+    return gap & (steps > 2 * steps[~gap].sum() / most_samples)
+
+
+def spans_of(series: Series, steps: Flags) -> Spans:
+    return [(float(series.ages_y[index]), float(series.ages_y[index + 1])) for index in np.flatnonzero(steps)]
+
+
+def split(series: Series, shutdowns: Spans, most_samples: int) -> tuple[list[Stretch], Spans]:
+    """The stretches, cut at every gap and shutdown; and the gaps."""
+    gap = long_steps(series, most_samples)
+    return cut(series, gap, within(series, shutdowns)), spans_of(series, gap)
+
+
+def cut(series: Series, gap: Flags, down: Flags) -> list[Stretch]:
+    """`gap` flags steps, and `down` readings."""
+    ages = series.ages_y
     cuts = np.concatenate([[0], np.flatnonzero(gap | (down[1:] != down[:-1])) + 1, [len(ages)]])
-    stretches = [
+    return [
         Stretch(ages[start:end], series.values[start:end], not down[start])
         for start, end in pairwise(cuts)
         if end - start > 1
     ]
-    return stretches, [(float(ages[index]), float(ages[index + 1])) for index in np.flatnonzero(gap)]
 
 
 def resample(stretch: Stretch, least_step_y: float) -> tuple[Floats, Floats, bool]:

@@ -7,6 +7,7 @@ import rainflow
 from numpy.typing import NDArray
 
 from analytics.contract import Floats
+from analytics.operating.weibull import CyclingLaw
 
 
 class Cycles(NamedTuple):
@@ -15,6 +16,34 @@ class Cycles(NamedTuple):
     weight: Floats
     # The sample at which each ends.
     position: NDArray[np.intp]
+
+
+class Tally(NamedTuple):
+    """The cycles of some stretches, and the years that those lasted."""
+
+    amplitude: Floats
+    weight: Floats
+    years: float
+
+    @classmethod
+    def of(cls, counted: list[Cycles], years: float) -> "Tally":
+        amplitude = np.concatenate([cycles.amplitude for cycles in counted])
+        weight = np.concatenate([cycles.weight for cycles in counted])
+        return cls(amplitude[amplitude > 0], weight[amplitude > 0], years)
+
+    @property
+    def octave(self) -> NDArray[np.intp]:
+        """How many halvings each cycle lies below the largest."""
+        return np.log2(self.amplitude.max(initial=0) / self.amplitude).astype(np.intp)
+
+    def terms(self, law: CyclingLaw) -> Floats:
+        """Each cycle's part of x. An octave of amplitude stands for one mode, which matters only if n is not 1."""
+        octave = self.octave
+        in_octave = np.bincount(octave, self.weight)[octave]
+        return self.weight / in_octave * law.index(self.amplitude, in_octave / self.years)
+
+    def index(self, law: CyclingLaw | None) -> float:
+        return float(self.terms(law).sum()) if law else 0.0
 
 
 def noise_gate(noise_sd: float, quantum: float, samples: int) -> float:

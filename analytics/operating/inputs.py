@@ -197,7 +197,7 @@ class OperatingLifeInput(Input):
     """The age at which to report. If absent, `as_of` or the end of the record, whichever is later."""
     hazard_limit_per_y: Annotated[float, number(ge=1e-9, le=1e6)] = 0.05
     max_interval_y: Years | None = None
-    """The longest time between overhauls that the site or the law allows."""
+    """The longest time between overhauls that the site or the law allows. It never lifts a relief device's cap."""
 
     @cached_property
     def starts(self) -> list[dt.date]:

@@ -1,5 +1,6 @@
 """What was done to the record and what was assumed, in an engineer's words."""
 
+import datetime as dt
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,8 +9,8 @@ from analytics.contract import Notice
 from analytics.operating.baseline import SUPPLIED_BY, Laws
 from analytics.operating.cleaning import Series, Spans
 from analytics.operating.inputs import FIELDS, Variable
-from analytics.operating.results import OperatingLifeResult
-from analytics.operating.study import Study
+from analytics.operating.results import OperatingLifeResult, StopCount
+from analytics.operating.study import MOST_NOISE_SHARE, Study
 from analytics.operating.weibull import Life
 from analytics.operating.wording import duration
 
@@ -19,6 +20,8 @@ Said = Iterator[tuple[str, str]]
 SLIGHT_INDEX = 0.03
 FAR_ACCELERATION = 10
 NOTABLE_SWING_K, NOTABLE_SWING_OF_PRESSURE = 5.0, 0.02
+# Of the running time. One steady gap as long as this decides much of the answer.
+LONG_STEADY_GAP = 0.1
 _DONE = {
     "blank": ("blank-readings", "Blank {} readings were left out ({:,})."),
     "unsorted": ("unsorted-times", "The {} readings were out of order ({:,} steps back), and were sorted."),
@@ -26,10 +29,6 @@ _DONE = {
     "conflicting": ("conflicting-readings", "Some repeated times had different {} values ({:,}); they were averaged."),
     "dropout": ("dropouts", "Lone {} readings near zero were left out as transmitter faults ({:,})."),
     "earlier": ("before-overhaul", "The {} readings from before age zero were not used ({:,})."),
-    "batch": (
-        "batch-cycles",
-        "The {} drops away too often ({:,} times) for shutdowns, so each drop counts as a cycle.",
-    ),
 }
 
 
@@ -50,7 +49,9 @@ def disagrees(study: Study) -> bool:
 def warnings(
     laws: Laws, series: dict[Variable, Series], studies: dict[Variable, Study], result: OperatingLifeResult
 ) -> list[Notice]:
-    said = list(_about_the_model(laws, studies, result))
+    said = [*_about_the_tests(laws, result), *_about_the_model(laws, studies, result)]
+    if result.stops and result.stops.weight > 0 and any(each.law for each in studies.values()):
+        said.append(("batch-cycles", _about_the_stops(result.stops)))
     for variable, readings in series.items():
         if variable in studies:
             said += _about_the_cycling(variable, studies[variable], result)
@@ -75,8 +76,9 @@ def about_peaks(life: Life, result: OperatingLifeResult) -> list[Notice]:
 
 def _about_the_model(laws: Laws, studies: dict[Variable, Study], result: OperatingLifeResult) -> Said:
     data = laws.data
-    if result.hazard_limit_at_y is None:
-        yield "limit-not-reached", "The hazard does not reach its limit in a thousand years."
+    if result.hazard_limit_at_y is None or (result.uses_history and result.due.history_age_y is None):
+        by = "By the paper's modes, the" if result.due.history_age_y is not None else "The"
+        yield "limit-not-reached", f"{by} hazard does not reach its limit in a thousand years."
     if result.acceleration > FAR_ACCELERATION:
         yield (
             "far-from-reference",
@@ -101,16 +103,44 @@ def _about_the_model(laws: Laws, studies: dict[Variable, Study], result: Operati
     if data.device and "pressure" in studies and studies["pressure"].level > data.device.set_pressure_mpa:
         average = _amount("pressure", studies["pressure"].level)
         yield "above-set-pressure", f"The pressure averages {average}, above the set pressure. Check the tag and unit."
+
+
+def _about_the_tests(laws: Laws, result: OperatingLifeResult) -> Said:
+    data = laws.data
     if unused := len(data.bench_tests) - sum(len(each.updates) for each in result.baselines):
         yield (
             "tests-not-used",
             f"Bench tests with no earlier start of service, or no failure to update, were not used ({unused}).",
         )
     since = [test for test in data.bench_tests if data.origin and test.date > data.origin]
-    if failed := [test.date for test in since if not test.passed]:
+    if stuck_on := result.due.failed_to_open_on:
+        yield (
+            "failed-test",
+            f"It failed to open on test on {stuck_on}, and no overhaul is recorded since. "
+            "It is known not to protect, and is due until one is.",
+        )
+    elif failed := [test.date for test in since if not test.passed]:
         yield "failed-test", f"It failed a bench test on {max(failed)}, and no overhaul is recorded since."
     elif since:
         yield "not-overhauled", "A bench test does not set the age back to zero. If it was overhauled too, record that."
+
+
+def _when(date: dt.date | None, age_y: float | None) -> str:
+    if age_y is None:
+        return "never"
+    return f"on {date}" if date else f"at an age of {duration(age_y)}"
+
+
+def _about_the_stops(stops: StopCount) -> str:
+    often = f"It stops {np.format_float_positional(stops.per_y, 3, fractional=False, trim='-')} times a year"
+    if stops.weight >= 1:
+        return f"{often}, as a batch process does, so each drop counts as a cycle."
+    return (
+        f"{often}, between a plant's shutdowns and a batch process. With the stops left out it is due "
+        f"{_when(stops.date_without, stops.age_without_y)}; with each as a cycle, "
+        f"{_when(stops.date_with, stops.age_with_y)}. The date lies {stops.weight:.0%} of the way to the second. "
+        "If the stops do it no harm, state the level below which it is shut down."
+    )
 
 
 def _about_the_cycling(variable: Variable, study: Study, result: OperatingLifeResult) -> Said:
@@ -126,19 +156,20 @@ def _about_the_cycling(variable: Variable, study: Study, result: OperatingLifeRe
                 f"The {variable} swings by ±{_amount(variable, swing)}, and no {variable} cycling factor is set, "
                 "so those swings add no fatigue. The date may be late.",
             )
-    elif disagrees(study):
+    elif disagrees(study) and not study.tally_with_stops:
         yield (
             "rainflow-disagrees",
             f"Rainflow counting puts the {variable} cycling index at {study.rainflow_index:.3g}, and the modes at "
-            f"{study.index:.3g}. The date follows the modes; the what-ifs show it by rainflow counting.",
+            f"{study.index:.3g}. The date follows the count; only the paper's figures follow the modes.",
         )
     if counted := sum(piece.length_y for piece in study.running if piece.counted):
-        how = "Its cycles were counted by rainflow instead." if study.law else "It shows no modes."
+        how = "The date does not rest on the modes."
         yield "too-short-to-decompose", f"{duration(counted)} of the {variable} record is too short to decompose. {how}"
-    if study.noise > 0.02 * abs(study.level):
+    if study.noise > MOST_NOISE_SHARE * abs(study.level):
         yield (
             "heavy-noise",
-            f"Scatter of {_amount(variable, study.noise)} in the {variable} was removed as noise. "
+            f"The {variable} scatters by {_amount(variable, study.noise)} from one reading to the next, which is much "
+            f"for noise. Only ranges over {_amount(variable, study.gate)} were counted. "
             "If it is real cycling, export the history at a shorter step.",
         )
 
@@ -155,7 +186,14 @@ def _about_the_record(variable: Variable, study: Study, result: OperatingLifeRes
     if study.gaps:
         total = duration(sum(end - start for start, end in study.gaps))
         yield "gaps", f"The {variable} record has {_many(study.gaps, 'gap')}, {total} in all, aged at its average rate."
-    if study.shutdowns and (variable == "pressure" or "pressure" not in result.records):
+    longest = max((end - start for start, end in study.steady_gaps), default=0.0)
+    if longest > LONG_STEADY_GAP * study.covered_y and study.law and study.rainflow_index > SLIGHT_INDEX:
+        yield (
+            "steady-gap",
+            f"The {variable} record has no reading for {duration(longest)}, and then goes on at the same value. "
+            "That is taken as steady running. If the readings were lost, the date may be late.",
+        )
+    if study.shutdowns and not study.tally_with_stops and (variable == "pressure" or "pressure" not in result.records):
         total = duration(sum(end - start for start, end in study.shutdowns))
         yield (
             "shutdowns",
@@ -168,8 +206,11 @@ def _about_the_record(variable: Variable, study: Study, result: OperatingLifeRes
 
 def assumptions(laws: Laws, studies: dict[Variable, Study], result: OperatingLifeResult) -> list[str]:
     lines = ["Age counts from the last overhaul, or else from the start of service. Pressures are gauge."]
+    if laws.data.device:
+        lines.append("It is due at most ten years after its last passed opening test, overhaul or entry into service.")
     if not result.uses_history:
         return lines
+    lines.append("The counted cycles are averaged over the running time, and that average holds at every age.")
     lines.append("Time with no record ages at the record's average rate. The hazard is averaged over a day.")
     if laws.data.device:
         lines.append("The history bears on leaks. Failure to open keeps the table's figures.")
@@ -191,8 +232,17 @@ def assumptions(laws: Laws, studies: dict[Variable, Study], result: OperatingLif
 
 
 def _about_the_signal(variable: Variable, study: Study) -> Iterator[str]:
+    if study.steady_gaps:
+        total = duration(sum(end - start for start, end in study.steady_gaps))
+        yield (
+            f"The {variable} record has {_many(study.steady_gaps, 'gap')} with equal ends, {total} in all, "
+            "taken as steady running."
+        )
     if study.noise > 1e-4 * abs(study.level):
-        yield f"Noise of {_amount(variable, study.noise)} was filtered from the {variable}."
+        yield (
+            f"The {variable} has noise of {_amount(variable, study.noise)}. "
+            f"Ranges under {_amount(variable, study.gate)} are not counted."
+        )
     if study.quantum > 1e-4 * abs(study.level):
         yield f"The {variable} moves in steps of {_amount(variable, study.quantum)}, which were smoothed."
     hidden = f"{variable} cycles shorter than about {duration(4 * study.step_y)}"
@@ -202,7 +252,7 @@ def _about_the_signal(variable: Variable, study: Study) -> Iterator[str]:
         share = study.average(lambda piece: piece.fast_index) / study.index
         yield (
             f"Averaging to one value in {duration(study.step_y)} hides {hidden} from the modes. "
-            f"They were counted by rainflow, and are {share:.0%} of the cycling index."
+            f"They were counted by rainflow, and are {share:.0%} of the modes' cycling index."
         )
     else:
         yield f"Averaging to one value in {duration(study.step_y)} hides {hidden} from the modes."

@@ -10,6 +10,7 @@ from analytics.operating.baseline import Laws
 from analytics.operating.inputs import FIELDS, Plan, Variable
 from analytics.operating.results import Cause
 from analytics.operating.study import Study
+from analytics.operating.weibull import Life
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,13 @@ class Regime:
         track = self.tracks[variable]
         parts = {name: np.where(np.isnan(track.values), np.nan, part) for name, part in parts.items()}
         return replace(self, tracks={**self.tracks, variable: replace(track, **parts)})
+
+    def steadily(self, indices: dict[Variable, float]) -> Self:
+        """The same record, with one cycling index for each variable at every age."""
+        regime = self
+        for variable, index in indices.items():
+            regime = regime.changed(variable, index=index)
+        return regime
 
     def scaled(self, variable: Variable, ratio: float) -> Self:
         return self.changed(variable, index=self.tracks[variable].index * ratio)
@@ -85,6 +93,13 @@ class Regime:
         average = self._mean(product, recorded)
         return np.where(recorded, product, average), average
 
+    def life(self, shape: float, scale_y: float) -> Life:
+        """Through the record, and then under the planned regime, or else at the record's average."""
+        speeds, ahead = self.speeds()
+        if plan := self.laws.data.plan:
+            ahead = self.planned(plan).speeds()[1]
+        return Life.of(shape, self.edges_y, speeds / scale_y, ahead / scale_y)
+
     def causes(self) -> list[Cause]:
         """Each factor gets what it adds to those before it. One that slows ageing has no share."""
         heat, load, *swings = self.factors().values()
@@ -104,7 +119,7 @@ def alternatives(past: Regime, studies: dict[Variable, Study]) -> list[tuple[str
     """What an engineer might change, each with a name and a label."""
     found = []
     for variable, study in studies.items():
-        if (law := study.law) and study.index > 0:
+        if (law := study.law) and (past.tracks[variable].index > 0).any():
             ratios = {
                 "half-swing": (f"Halve the {variable} swing", 0.5**law.amplitude_exponent),
                 "half-frequency": (f"Swing the {variable} half as often", 0.5**law.frequency_exponent),

@@ -3,6 +3,8 @@
 import datetime as dt
 from typing import Literal
 
+from pydantic import Field
+
 from analytics.contract import Result, Section
 from analytics.operating.api581 import Failure
 from analytics.operating.inputs import Variable
@@ -35,15 +37,53 @@ class Baseline(Section):
     hazard_limit_at_y: float | None
 
 
+Governor = Literal["history", "leak", "fail-to-open", "max-interval", "code-cap", "failed-test"]
+
+
 class Due(Section):
+    """The answer. The history's part of it follows the counted cycles."""
+
     age_y: float | None
-    """The earliest of the history's age, the standard's and the longest interval."""
+    """The earliest of the history's age, the standard's, the longest intervals and a failed opening test."""
     date: dt.date | None
-    governed_by: Literal["history", "leak", "fail-to-open", "max-interval"] | None
+    governed_by: Governor | None
+    """`code-cap` is ten years from the last passed opening test, overhaul or entry into service."""
     standard_age_y: float | None
     """The same, with no history."""
     standard_date: dt.date | None
     history_date: dt.date | None
+    history_age_y: float | None = None
+    """When the hazard first reaches its limit, by the history alone."""
+    failure_probability: float | None = None
+    """By `at_y`. For a relief device, of a leak."""
+    failed_to_open_on: dt.date | None = None
+    """The first failed opening test that no overhaul has followed."""
+
+
+class StopCount(Section):
+    """Stops that were found in the record. Up to 12 a year are free, and 52 a year count in full as cycles."""
+
+    count: int
+    per_y: float
+    weight: float
+    """From 0 to 1: how far the age due lies from `age_without_y` toward `age_with_y`."""
+    age_without_y: float | None = None
+    """The age due with the stops left out. These four are given only where `weight` lies between 0 and 1."""
+    age_with_y: float | None = None
+    """The age due with each stop counted as a cycle."""
+    date_without: dt.date | None = None
+    date_with: dt.date | None = None
+
+
+class CycleBand(Section):
+    """The counted cycles of one octave. Amplitudes are half the range, in the variable's unit."""
+
+    smallest: float
+    largest: float
+    cycles: float
+    cycles_per_y: float
+    share: float | None
+    """Its part of what these cycles add to the cycling index; null with no cycling factor."""
 
 
 class Mode(Section):
@@ -93,9 +133,17 @@ class Record(Section):
     spans: list[Span]
     """The longest gaps and shutdowns."""
     cycling_index: float | None
-    """The average of x, which is 1 for the reference swing."""
+    """The average of x by the modes. It is 1 for the reference swing."""
     rainflow_index: float | None
-    """The same by rainflow counting."""
+    """The same by rainflow counting, which sets the date. Where stops count in part, the x that gives the age due."""
+    cycles: list[CycleBand] = Field(default_factory=list)
+    """Largest first. Stops are among them only where they count in full."""
+    running_y: float | None = None
+    """The time over which the cycles are averaged."""
+    noise_gate: float | None = None
+    """A smaller range than this is not counted."""
+    steady_gap_count: int = 0
+    """Gaps whose ends agree, which count as steady running. They are not in `gap_count`."""
 
 
 class Cause(Section):
@@ -138,11 +186,12 @@ class OperatingLifeResult(Result):
     """The day of age zero."""
     at_y: float
     failure_probability: float
-    """By `at_y`. For a relief device, of a leak."""
+    """The paper's figure, by the modes, at `at_y`. Plan by `due.failure_probability`."""
     hazard_per_y: float | None
+    """The paper's figure, by the modes."""
     hazard_limit_per_y: float
     hazard_limit_at_y: float | None
-    """When the hazard first reaches its limit."""
+    """The paper's figure, by the modes: when the hazard first reaches its limit. Plan by `due`."""
     due: Due
     uses_history: bool
     acceleration: float
@@ -165,3 +214,5 @@ class OperatingLifeResult(Result):
     outlook: Outlook
     what_ifs: list[WhatIf]
     assumptions: list[str]
+    stops: StopCount | None = None
+    """Null if none was found, or if a shutdown level is stated."""

@@ -26,6 +26,14 @@ def noise_sd(values: Floats) -> float:
     return float(np.sqrt(np.median([np.median(power[len(power) // 2 :]) for power in spectra]) / np.log(2)))
 
 
+def reading_noise_sd(values: Floats) -> float:
+    """The lesser of two estimates. Sharp edges inflate the spectrum's, and fast tones that from second differences."""
+    if len(values) < FEWEST_SAMPLES:
+        return 0.0
+    by_differences = 1.4826 * float(np.median(np.abs(np.diff(values, 2)))) / np.sqrt(6)
+    return min(noise_sd(values), by_differences)
+
+
 def quantum(values: Floats) -> float:
     """The step of a signal that takes evenly spaced values; zero for any other, and for one that only switches."""
     steps = np.diff(np.unique(values[:: max(len(values) // 200_000, 1)]))

@@ -1,20 +1,26 @@
-"""One variable's record, worked into its level, its modes and its cycling index through time."""
+"""One variable's record, worked into its level, its counted cycles and its modes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
 from analytics.contract import DAYS_PER_YEAR, Floats
 from analytics.operating import cleaning, counting, modes, spectrum
-from analytics.operating.cleaning import Series, Spans, Stretch
+from analytics.operating.cleaning import Flags, Series, Spans, Stretch
+from analytics.operating.counting import Cycles, Tally
 from analytics.operating.weibull import CyclingLaw
 
 MOST_SAMPLES = 45_000
 MOST_DECOMPOSED = 60
 # Fewer than two cycles cannot be sifted.
 FEWEST_REVERSALS = 5
+# Of the working level. A gap whose ends agree as closely as this is steady running.
+STEADY_SHARE = 0.01
+# Of the working level. No transmitter is noisier or coarser than this, so the gate must not hide more.
+MOST_NOISE_SHARE = 0.02
 
 
 @dataclass
@@ -48,11 +54,20 @@ class Piece:
 class Study:
     series: Series
     pieces: list[Piece]
+    # Lost record alone.
     gaps: Spans
     shutdowns: Spans
     noise: float
     quantum: float
     law: CyclingLaw | None
+    steady_gaps: Spans = field(default_factory=list)
+    gate: float = 0.0
+    # The cycles of the pieces that ran.
+    tally: Tally | None = None
+    # The same with each stop as a cycle, where stops count in part.
+    tally_with_stops: Tally | None = None
+    # Where stops count in full the pieces run through them, and so cannot give this.
+    running_level: float | None = None
 
     @property
     def running(self) -> list[Piece]:
@@ -68,6 +83,8 @@ class Study:
 
     @property
     def level(self) -> float:
+        if self.running_level is not None:
+            return self.running_level
         return self.average(lambda piece: float(piece.values.mean()))
 
     @property
@@ -76,7 +93,7 @@ class Study:
 
     @property
     def rainflow_index(self) -> float:
-        return self.average(lambda piece: piece.rainflow_index)
+        return self.tally.index(self.law) if self.tally else self.average(lambda piece: piece.rainflow_index)
 
     @property
     def step_y(self) -> float:
@@ -92,32 +109,98 @@ class Study:
         return cells[np.searchsorted(self.edges_y, ages_y, "right")]
 
 
-def study(series: Series, shutdowns: Spans, law: CyclingLaw | None, tick: Callable[[float], None]) -> Study | None:
-    """None if the record holds no time of running. `tick` is told the fraction done."""
-    stretches, gaps = cleaning.split(series, shutdowns, MOST_SAMPLES)
-    running = sorted((each for each in stretches if each.running), key=lambda each: -len(each.values))
-    if not running:
+class Texture(NamedTuple):
+    """What is noise in a series, and which of the steps between its readings are gaps of either kind."""
+
+    noise: float
+    quantum: float
+    gate: float
+    steady: Flags
+    lost: Flags
+
+
+def _texture(series: Series, stopped: Flags, down: Flags) -> Texture | None:
+    """The working level leaves out the readings that are `stopped`, and the noise those that are `down`."""
+    gap = cleaning.long_steps(series, MOST_SAMPLES)
+    unbroken = [each.values for each in cleaning.cut(series, gap, down) if each.running]
+    if not unbroken or stopped.all():
         return None
-    noise, quantum = spectrum.noise_sd(running[0].values), spectrum.quantum(running[0].values)
-    gate = max(counting.noise_gate(noise, quantum, len(series.values)), 1e-6 * float(np.abs(series.values).max()))
+    level, longest = abs(float(np.median(series.values[~stopped]))), max(unbroken, key=len)
+    noise, quantum = spectrum.reading_noise_sd(longest), spectrum.quantum(longest)
+    most = MOST_NOISE_SHARE * level
+    gate = counting.noise_gate(min(noise, most), min(quantum, most), len(series.values))
+    gate = max(gate, 1e-6 * float(np.abs(series.values).max()))
+    steady = gap & (np.abs(np.diff(series.values)) <= max(gate, STEADY_SHARE * level))
+    return Texture(noise, quantum, gate, steady, gap & ~steady)
+
+
+def lost_years(series: Series, shutdowns: Spans) -> float:
+    stopped = cleaning.within(series, shutdowns)
+    texture = _texture(series, stopped, stopped)
+    return float(np.diff(series.ages_y)[texture.lost].sum()) if texture else 0.0
+
+
+def study(
+    series: Series, shutdowns: Spans, law: CyclingLaw | None, tick: Callable[[float], None], stop_weight: float = 0.0
+) -> Study | None:
+    """None if the record holds no time of running. `tick` is told the fraction done.
+
+    `stop_weight` is how far the shutdowns count as cycles, from 0 to 1.
+    """
+    stopped = cleaning.within(series, shutdowns)
+    is_batch, never = stop_weight >= 1, np.zeros_like(stopped)
+    down = never if is_batch else stopped
+    if not (texture := _texture(series, stopped, down)):
+        return None
+    noise, quantum, gate, steady, lost = texture
+    pieces, tally = _pieces(cleaning.cut(series, lost, down), law, gate, quantum, tick)
+    found = Study(series, pieces, cleaning.spans_of(series, lost), [] if is_batch else shutdowns, noise, quantum, law)
+    found.steady_gaps, found.gate, found.tally = cleaning.spans_of(series, steady), gate, tally
+    if is_batch:
+        found.running_level = _time_average(series, ~lost & ~stopped[1:] & ~stopped[:-1])
+        # The trend under the batches is a level at which it never runs.
+        for piece in pieces:
+            piece.trend = piece.values
+    elif stop_weight > 0:
+        whole = cleaning.cut(series, lost, never)
+        counted = [counting.count_cycles(each.values, gate) for each in whole]
+        found.tally_with_stops = Tally.of(counted, sum(each.length_y for each in whole))
+    return found
+
+
+def _time_average(series: Series, steps: Flags) -> float | None:
+    middles = (series.values[1:] + series.values[:-1]) / 2
+    return float(np.average(middles[steps], weights=np.diff(series.ages_y)[steps])) if steps.any() else None
+
+
+def _pieces(
+    stretches: list[Stretch], law: CyclingLaw | None, gate: float, quantum: float, tick: Callable[[float], None]
+) -> tuple[list[Piece], Tally]:
+    running = sorted((each for each in stretches if each.running), key=lambda each: -len(each.values))
     least_step = sum(each.length_y for each in stretches) / MOST_SAMPLES
     longest = {id(each) for each in running[:MOST_DECOMPOSED]}
-    pieces = []
+    pieces, counted = [], []
     for number, stretch in enumerate(stretches):
         if id(stretch) in longest or not number % 1000:
             tick(number / len(stretches))
         ages, values, averaged = cleaning.resample(stretch, least_step)
         piece = Piece(ages, values, stretch.running, averaged, values, np.zeros(len(ages)))
         if stretch.running:
-            _find_cycling(piece, stretch, law, gate, quantum, id(stretch) in longest)
+            counted.append(counting.count_cycles(stretch.values, gate))
+            _find_modes(piece, stretch, counted[-1], law, gate, quantum, id(stretch) in longest)
         pieces.append(piece)
-    return Study(series, pieces, gaps, shutdowns, noise, quantum, law)
+    return pieces, Tally.of(counted, sum(each.length_y for each in running))
 
 
-def _find_cycling(
-    piece: Piece, stretch: Stretch, law: CyclingLaw | None, gate: float, quantum: float, may_decompose: bool
+def _find_modes(
+    piece: Piece,
+    stretch: Stretch,
+    cycles: Cycles,
+    law: CyclingLaw | None,
+    gate: float,
+    quantum: float,
+    may_decompose: bool,
 ) -> None:
-    cycles = counting.count_cycles(stretch.values, gate)
     long_enough = may_decompose and len(piece.values) >= spectrum.FEWEST_SAMPLES
     if long_enough:
         piece.waves = modes.decompose(piece.values, quantum)
@@ -126,7 +209,7 @@ def _find_cycling(
     piece.counted = not long_enough or (few and not piece.waves)
     if law is None:
         return
-    piece.rainflow_index = _counted_index(cycles, law, piece.length_y)
+    piece.rainflow_index = Tally.of([cycles], piece.length_y).index(law)
     if piece.counted:
         piece.index += piece.rainflow_index
         return
@@ -134,20 +217,9 @@ def _find_cycling(
         piece.index += law.index(wave.amplitude, wave.frequency / piece.step_y)
     if piece.averaged:
         fast = counting.count_cycles(stretch.values - np.interp(stretch.ages_y, piece.ages_y, piece.values), gate)
-        piece.fast_index = _counted_index(fast, law, piece.length_y)
+        piece.fast_index = Tally.of([fast], piece.length_y).index(law)
         if piece.fast_index:
             cells = np.rint((stretch.ages_y[fast.position] - piece.ages_y[0]) / piece.step_y).astype(int)
             damage = np.bincount(cells, fast.weight * law.index(fast.amplitude, law.frequency_per_y), len(piece.index))
             day = int(np.clip(1 / DAYS_PER_YEAR / piece.step_y, 1, len(damage)))
             piece.index += np.maximum(ndimage.uniform_filter1d(damage, day), 0) * piece.fast_index / damage.mean()
-
-
-def _counted_index(cycles: counting.Cycles, law: CyclingLaw, length_y: float) -> float:
-    """The x of counted cycles. Each octave of amplitude stands for one mode, which matters only if n is not 1."""
-    moving = cycles.amplitude > 0
-    amplitude, weight = cycles.amplitude[moving], cycles.weight[moving]
-    if not len(amplitude):
-        return 0.0
-    octave = np.log2(amplitude.max() / amplitude).astype(int)
-    counts = np.bincount(octave, weight)[octave]
-    return float(np.sum(weight / counts * law.index(amplitude, counts / length_y)))

@@ -1,0 +1,77 @@
+"""The due date: the earliest that any rule gives."""
+
+import datetime as dt
+from collections.abc import Iterable
+
+from analytics.contract import add_years, years_between
+from analytics.operating.inputs import OperatingLifeInput
+from analytics.operating.results import Baseline, Due, Governor
+
+# API 510's longest interval between tests of a relief device, as API 576 cites it.
+CODE_CAP_Y = 10.0
+# The history sets the date only if it comes sooner by more than this.
+ONE_DAY_Y = 1 / 365.25
+
+
+def date_at(data: OperatingLifeInput, age_y: float | None) -> dt.date | None:
+    return add_years(data.origin, age_y) if data.origin and age_y is not None else None
+
+
+def unmended_failure(
+    failures: Iterable[dt.date], overhauls: Iterable[dt.date], in_service_on: dt.date | None
+) -> dt.date | None:
+    """The first failure in service that no overhaul has followed. A test on the day of an overhaul comes before it."""
+    mended_on = max(overhauls, default=dt.date.min)
+    return min((day for day in failures if day > mended_on and day >= (in_service_on or day)), default=None)
+
+
+def failed_to_open_on(data: OperatingLifeInput) -> dt.date | None:
+    failures = (test.date for test in data.bench_tests if test.failure == "fail-to-open" and not test.passed)
+    return unmended_failure(failures, data.overhauls, data.in_service_on)
+
+
+def failed_age_y(data: OperatingLifeInput) -> float | None:
+    failed_on = failed_to_open_on(data)
+    return years_between(data.origin, failed_on) if failed_on and data.origin else None
+
+
+def _code_cap_y(data: OperatingLifeInput) -> float | None:
+    if not data.device:
+        return None
+    if not data.origin:
+        return CODE_CAP_Y
+    # It may already be tomorrow where the valve is. A test dated later still has not been made.
+    latest = data.as_of + dt.timedelta(days=1) if data.as_of else dt.date.max
+    passes = [test.date for test in data.bench_tests if test.failure == "fail-to-open" and test.passed]
+    proven_on = max([data.origin, *(day for day in passes if day <= latest)])
+    return years_between(data.origin, proven_on) + CODE_CAP_Y
+
+
+def standard_ages(data: OperatingLifeInput, steady: list[Baseline]) -> dict[Governor, float]:
+    """The age due by each interval that needs no history."""
+    ages: dict[Governor, float | None] = {each.failure: each.hazard_limit_at_y for each in steady}
+    ages["max-interval"] = data.max_interval_y
+    ages["code-cap"] = _code_cap_y(data)
+    return {name: age for name, age in ages.items() if age is not None}
+
+
+def due(data: OperatingLifeInput, steady: list[Baseline], by_history: float | None, probability: float) -> Due:
+    """A gentle history never puts the date later than the standard's."""
+    ages = standard_ages(data, steady)
+    if (failed := failed_age_y(data)) is not None:
+        ages = {"failed-test": failed, **ages}
+    governs = min(ages, key=ages.__getitem__) if ages else None
+    age = standard = ages[governs] if governs else None
+    if by_history is not None and (standard is None or by_history < standard - ONE_DAY_Y):
+        governs, age = "history", by_history
+    return Due(
+        age_y=age,
+        date=date_at(data, age),
+        governed_by=governs,
+        standard_age_y=standard,
+        standard_date=date_at(data, standard),
+        history_age_y=by_history,
+        history_date=date_at(data, by_history),
+        failure_probability=probability,
+        failed_to_open_on=failed_to_open_on(data),
+    )
