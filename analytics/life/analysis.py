@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytics.contract import Floats, InputError, Kind, Notice, Progress
+from analytics.life.adequacy import check_fit, poor_fit_notice
 from analytics.life.data import LifeData
 from analytics.life.families import FAMILIES, Distribution, Family, distribution, in_words
 from analytics.life.fitting import Fit, fit
@@ -44,6 +45,7 @@ def study_life(data: LifeData, options: LifeOptions | None = None, progress: Pro
         with np.errstate(all="ignore"):
             fits[family] = _describe(found, data, options)
         scores[family] = 2 * found.free_parameters - 2 * (found.log_likelihood or 0)
+    best_aic = min(scores.values())
     if all(each.aicc is not None for each in fits.values()):
         scores = {family: each.aicc or 0 for family, each in fits.items()}
     ranking = sorted(fits, key=scores.__getitem__)
@@ -62,6 +64,11 @@ def study_life(data: LifeData, options: LifeOptions | None = None, progress: Pro
     )
     with np.errstate(all="ignore"):
         result.warnings = [*_data_notices(result, data), *_fit_notices(result, scores), *warnings]
+    if not options.fixed_shape:
+        chart_ages = [age or 0.0 for age in fits[result.distribution].curves.age]
+        result.mixture = check_fit(data, best_aic, chart_ages)
+        if result.mixture.poor_fit:
+            result.warnings.insert(0, poor_fit_notice(result.mixture, options.time_unit))
     return result
 
 

@@ -80,6 +80,30 @@ class LifePoints(Section):
     failed: list[float]
 
 
+class MixturePart(Section):
+    share: float
+    """Of the units."""
+    shape: float
+    scale: float | None
+
+
+class LifeMixture(Section):
+    """Two Weibulls, fitted to test the single fits. With few failures its figures are a hint, and no more."""
+
+    early: MixturePart
+    late: MixturePart
+    late_never_fail: bool
+    """The late part lies beyond the data, and stands for units that do not fail."""
+    log_likelihood: float
+    aic: float
+    aic_gain: float
+    """How far its AIC lies below that of the best single fit."""
+    poor_fit: bool
+    """The gain is over 8: the single fits' mean life and B10 should not be used."""
+    failed: Curve
+    """The share failed at each of `curves.age` of the fit that `distribution` names."""
+
+
 class LifeResult(Result):
     best: Family
     """The fit with the least AICc."""
@@ -96,6 +120,8 @@ class LifeResult(Result):
     confidence: float
     time_unit: TimeUnit | None
     points: LifePoints
+    mixture: LifeMixture | None = None
+    """Null with a fixed shape."""
 
 
 class UnitPath(Section):
