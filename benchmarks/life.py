@@ -1,4 +1,4 @@
-"""Speed and coverage of the life fits: `python -m benchmarks.life [speed] [coverage]`.
+"""Speed and coverage of the life fits: `python -m benchmarks.life [speed] [coverage] [poor-fit]`.
 
 The peers are no part of the project. `python -m benchmarks life` installs them apart, and then runs this.
 """
@@ -111,7 +111,20 @@ def coverage(report: Report) -> None:
         report.figure(f"{size} units", 100 * float(np.mean(held)), "%")
 
 
-PARTS: dict[str, Callable[[Report], None]] = {"speed": speed, "coverage": coverage}
+def poor_fit(report: Report) -> None:
+    report.section("How often a fit is called poor, in 200 censored samples of 15 to 200 units")
+    rng = np.random.default_rng(2)
+    for label, early_share, bound in (("one Weibull", 0.0, 2.0), ("a third fail ten times as early", 1 / 3, None)):
+        verdicts = []
+        for size in rng.integers(15, 201, 200):
+            life = SCALE * rng.weibull(SHAPE, size) / np.where(rng.random(size) < early_share, 10, 1)
+            followed = rng.uniform(5, 60, size)
+            mixture = study_life(_data(np.minimum(life, followed), (life <= followed).astype(float))).mixture
+            verdicts.append(bool(mixture and mixture.poor_fit))
+        report.figure(label, 100 * float(np.mean(verdicts)), "%", at_most=bound)
+
+
+PARTS: dict[str, Callable[[Report], None]] = {"speed": speed, "coverage": coverage, "poor-fit": poor_fit}
 
 
 if __name__ == "__main__":

@@ -52,17 +52,17 @@ class Rows(NamedTuple):
 
     lower: Floats
     upper: Floats
-    count: Floats
+    units: Floats
 
     def grouped(self) -> "Rows":
         """Neighbours averaged, but least so in the tails, where a small part would lie."""
-        size = len(self.count)
+        size = len(self.units)
         if size <= MOST_ROWS:
             return self
         tail = np.geomspace(1, size / 2, MOST_ROWS // 4)
         firsts = np.unique(np.r_[np.linspace(0, size - 1, MOST_ROWS // 2), tail, size - tail].astype(int))
-        count = np.add.reduceat(self.count, firsts)
-        lower, upper = (np.add.reduceat(ages * self.count, firsts) / count for ages in (self.lower, self.upper))
+        count = np.add.reduceat(self.units, firsts)
+        lower, upper = (np.add.reduceat(ages * self.units, firsts) / count for ages in (self.lower, self.upper))
         return Rows(lower, upper, count)
 
 
@@ -86,8 +86,8 @@ class Sample(NamedTuple):
         )
 
     @property
-    def count(self) -> Floats:
-        return np.concatenate([rows.count for rows in self])
+    def units(self) -> Floats:
+        return np.concatenate([rows.units for rows in self])
 
     def terms(self, point: Floats) -> Floats:
         """Each row's log chance, and its derivatives in log scale and log shape: by those three, part and row."""
@@ -102,7 +102,7 @@ class Sample(NamedTuple):
         z, (hazard, _, _) = ageing(self.exact.upper)
         found = [np.array([log_shape + z - hazard, shape * (hazard - 1), 1 + z * (1 - hazard)])]
         for rows in (self.found, self.between):
-            if len(rows.count):
+            if len(rows.units):
                 before = ageing(rows.lower)[1]
                 within = ageing(rows.upper)[1] - before
                 gained = np.maximum(within[0], 1e-290)
@@ -116,11 +116,11 @@ def fit_mixture(data: LifeData) -> Mixture:
     sample = Sample.of(data.merged())
     grouped = Sample(*(rows.grouped() for rows in sample))
     point = min((_climb(grouped, start) for start in _starts(grouped)), key=lambda peak: peak.fun).x
-    if len(grouped.count) < len(sample.count):
+    if len(grouped.units) < len(sample.units):
         point = _climb(sample, point, LAST_STEPS).x
     log_chance, belongs = _mixed(point, sample.terms(point)[0])
-    failed = slice(len(log_chance) - len(sample.alive.count))
-    explains = belongs[:, failed] @ sample.count[failed] / data.failures
+    failed = slice(len(log_chance) - len(sample.alive.units))
+    explains = belongs[:, failed] @ sample.units[failed] / data.failures
     log_oldest = float(np.log(data.oldest))
     parts = [
         Part(float(share), float(np.exp(log_shape)), float(log_scale + log_oldest), float(part))
@@ -129,9 +129,9 @@ def fit_mixture(data: LifeData) -> Mixture:
         )
     ]
     # Turns the density of log age into that of age.
-    stretch = (sample.exact.upper + log_oldest) @ sample.exact.count
+    stretch = (sample.exact.upper + log_oldest) @ sample.exact.units
     early, late = sorted(parts, key=lambda part: part.log_scale)
-    return Mixture(early, late, float(log_chance @ sample.count - stretch))
+    return Mixture(early, late, float(log_chance @ sample.units - stretch))
 
 
 def _mixed(point: Floats, log_chances: Floats) -> tuple[Floats, Floats]:
@@ -142,9 +142,9 @@ def _mixed(point: Floats, log_chances: Floats) -> tuple[Floats, Floats]:
 
 
 def _climb(sample: Sample, start: Floats, most_steps: int = 200) -> optimize.OptimizeResult:
-    count = sample.count
+    count = sample.units
     # The search's first step suits a likelihood of about one failure's worth.
-    weights = count / (count.sum() - sample.alive.count.sum())
+    weights = count / (count.sum() - sample.alive.units.sum())
 
     def cost(point: Floats) -> tuple[float, Floats]:
         terms = sample.terms(point)
@@ -163,8 +163,8 @@ def _climb(sample: Sample, start: Floats, most_steps: int = 200) -> optimize.Opt
 def _starts(sample: Sample) -> Iterator[Floats]:
     ages = np.r_[sample.exact.upper, sample.found.upper - 1, (sample.between.lower + sample.between.upper) / 2]
     order = np.argsort(ages)
-    ages, count = ages[order], sample.count[order]
-    units, so_far = sample.count.sum(), np.cumsum(count)
+    ages, count = ages[order], sample.units[order]
+    units, so_far = sample.units.sum(), np.cumsum(count)
 
     def like(rows: slice) -> list[float]:
         """The log scale and log shape of a Weibull with these failures' mean and scatter."""

@@ -39,7 +39,7 @@ def blend(
     """`limit_at` gives the age at which the hazard reaches its limit; `standard_y` is the age due with no history."""
     without = {variable: each.rainflow_index for variable, each in studies.items()}
     counted = {variable: (each.tally_with_stops, each.law) for variable, each in studies.items()}
-    with_stops = without | {variable: tally.index(law) for variable, (tally, law) in counted.items() if tally}
+    with_stops = without | {variable: tally.cycling_index(law) for variable, (tally, law) in counted.items() if tally}
 
     def part_way(share: float) -> Indices:
         return {variable: index + share * (with_stops[variable] - index) for variable, index in without.items()}

@@ -42,7 +42,7 @@ class Tally(NamedTuple):
         in_octave = np.bincount(octave, self.weight)[octave]
         return self.weight / in_octave * law.index(self.amplitude, in_octave / self.years)
 
-    def index(self, law: CyclingLaw | None) -> float:
+    def cycling_index(self, law: CyclingLaw | None) -> float:
         return float(self.terms(law).sum()) if law else 0.0
 
 

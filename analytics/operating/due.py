@@ -1,11 +1,12 @@
 """The due date: the earliest that any rule gives."""
 
 import datetime as dt
-from collections.abc import Iterable
+import math
 
 from analytics.contract import add_years, years_between
 from analytics.operating.inputs import OperatingLifeInput
 from analytics.operating.results import Baseline, Due, Governor
+from analytics.operating.weibull import Life
 
 # API 510's longest interval between tests of a relief device, as API 576 cites it.
 CODE_CAP_Y = 10.0
@@ -17,22 +18,17 @@ def date_at(data: OperatingLifeInput, age_y: float | None) -> dt.date | None:
     return add_years(data.origin, age_y) if data.origin and age_y is not None else None
 
 
-def unmended_failure(
-    failures: Iterable[dt.date], overhauls: Iterable[dt.date], in_service_on: dt.date | None
-) -> dt.date | None:
-    """The first failure in service that no overhaul has followed. A test on the day of an overhaul comes before it."""
-    mended_on = max(overhauls, default=dt.date.min)
-    return min((day for day in failures if day > mended_on and day >= (in_service_on or day)), default=None)
-
-
 def failed_to_open_on(data: OperatingLifeInput) -> dt.date | None:
+    """The first failure that no overhaul has followed. A test on the day of an overhaul comes before it."""
+    mended_on = max(data.overhauls, default=dt.date.min)
     failures = (test.date for test in data.bench_tests if test.failure == "fail-to-open" and not test.passed)
-    return unmended_failure(failures, data.overhauls, data.in_service_on)
+    return min((day for day in failures if day > mended_on), default=None)
 
 
 def failed_age_y(data: OperatingLifeInput) -> float | None:
+    """A valve that failed before it entered service is due from its first day."""
     failed_on = failed_to_open_on(data)
-    return years_between(data.origin, failed_on) if failed_on and data.origin else None
+    return max(years_between(data.origin, failed_on), 0) if failed_on and data.origin else None
 
 
 def _code_cap_y(data: OperatingLifeInput) -> float | None:
@@ -47,9 +43,20 @@ def _code_cap_y(data: OperatingLifeInput) -> float | None:
     return years_between(data.origin, proven_on) + CODE_CAP_Y
 
 
+def _scale_before(baseline: Baseline, day: dt.date) -> float:
+    earlier = [update.scale_y for update in baseline.updates if update.date < day]
+    return earlier[-1] if earlier else baseline.default_scale_y * math.prod(each.factor for each in baseline.factors)
+
+
 def standard_ages(data: OperatingLifeInput, steady: list[Baseline]) -> dict[Governor, float]:
     """The age due by each interval that needs no history."""
     ages: dict[Governor, float | None] = {each.failure: each.hazard_limit_at_y for each in steady}
+    if failed_on := failed_to_open_on(data):
+        # The failure lowers the scale, but must not make the valve seem to have been due before anybody knew.
+        for each in steady:
+            if each.failure == "fail-to-open":
+                known = Life.steady(1 / _scale_before(each, failed_on), each.shape)
+                ages[each.failure] = known.reaches(data.hazard_limit_per_y)
     ages["max-interval"] = data.max_interval_y
     ages["code-cap"] = _code_cap_y(data)
     return {name: age for name, age in ages.items() if age is not None}

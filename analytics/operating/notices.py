@@ -143,6 +143,15 @@ def _about_the_stops(stops: StopCount) -> str:
     )
 
 
+def _undecomposed_y(study: Study) -> float:
+    return sum(piece.length_y for piece in study.running if piece.counted)
+
+
+def _about_the_undecomposed(variable: Variable, study: Study) -> str:
+    length = duration(_undecomposed_y(study))
+    return f"{length} of the {variable} record is too short to decompose into modes. The date does not need them."
+
+
 def _about_the_cycling(variable: Variable, study: Study, result: OperatingLifeResult) -> Said:
     if study.law is None:
         if variable == "pressure":
@@ -162,9 +171,8 @@ def _about_the_cycling(variable: Variable, study: Study, result: OperatingLifeRe
             f"Rainflow counting puts the {variable} cycling index at {study.rainflow_index:.3g}, and the modes at "
             f"{study.index:.3g}. The date follows the count; only the paper's figures follow the modes.",
         )
-    if counted := sum(piece.length_y for piece in study.running if piece.counted):
-        how = "The date does not rest on the modes."
-        yield "too-short-to-decompose", f"{duration(counted)} of the {variable} record is too short to decompose. {how}"
+    if _undecomposed_y(study) > sum(piece.length_y for piece in study.running) / 2:
+        yield "too-short-to-decompose", _about_the_undecomposed(variable, study)
     if study.noise > MOST_NOISE_SHARE * abs(study.level):
         yield (
             "heavy-noise",
@@ -232,6 +240,8 @@ def assumptions(laws: Laws, studies: dict[Variable, Study], result: OperatingLif
 
 
 def _about_the_signal(variable: Variable, study: Study) -> Iterator[str]:
+    if _undecomposed_y(study):
+        yield _about_the_undecomposed(variable, study)
     if study.steady_gaps:
         total = duration(sum(end - start for start, end in study.steady_gaps))
         yield (

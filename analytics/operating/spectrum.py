@@ -27,11 +27,18 @@ def noise_sd(values: Floats) -> float:
 
 
 def reading_noise_sd(values: Floats) -> float:
-    """The lesser of two estimates. Sharp edges inflate the spectrum's, and fast tones that from second differences."""
+    """The least of three estimates, since real movement that passed for noise would go uncounted.
+
+    Sharp edges inflate the spectrum's, fast tones that from second differences, and a wander both. The third is those
+    differences' covariance two readings apart, which is the variance of white noise and zero for a random walk.
+    """
     if len(values) < FEWEST_SAMPLES:
         return 0.0
-    by_differences = 1.4826 * float(np.median(np.abs(np.diff(values, 2)))) / np.sqrt(6)
-    return min(noise_sd(values), by_differences)
+    bends = np.diff(values, 2)
+    by_differences = 1.4826 * float(np.median(np.abs(bends))) / np.sqrt(6)
+    covariance = float(np.mean(bends[2:] * bends[:-2]))
+    standard_error = 1.4 * float(np.var(bends)) / np.sqrt(len(bends))
+    return float(min(noise_sd(values), by_differences, np.sqrt(max(covariance, 0) + standard_error)))
 
 
 def quantum(values: Floats) -> float:

@@ -93,7 +93,7 @@ class Study:
 
     @property
     def rainflow_index(self) -> float:
-        return self.tally.index(self.law) if self.tally else self.average(lambda piece: piece.rainflow_index)
+        return self.tally.cycling_index(self.law) if self.tally else self.average(lambda piece: piece.rainflow_index)
 
     @property
     def step_y(self) -> float:
@@ -209,7 +209,7 @@ def _find_modes(
     piece.counted = not long_enough or (few and not piece.waves)
     if law is None:
         return
-    piece.rainflow_index = Tally.of([cycles], piece.length_y).index(law)
+    piece.rainflow_index = Tally.of([cycles], piece.length_y).cycling_index(law)
     if piece.counted:
         piece.index += piece.rainflow_index
         return
@@ -217,7 +217,7 @@ def _find_modes(
         piece.index += law.index(wave.amplitude, wave.frequency / piece.step_y)
     if piece.averaged:
         fast = counting.count_cycles(stretch.values - np.interp(stretch.ages_y, piece.ages_y, piece.values), gate)
-        piece.fast_index = Tally.of([fast], piece.length_y).index(law)
+        piece.fast_index = Tally.of([fast], piece.length_y).cycling_index(law)
         if piece.fast_index:
             cells = np.rint((stretch.ages_y[fast.position] - piece.ages_y[0]) / piece.step_y).astype(int)
             damage = np.bincount(cells, fast.weight * law.index(fast.amplitude, law.frequency_per_y), len(piece.index))

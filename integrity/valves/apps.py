@@ -19,14 +19,23 @@ class ValvesConfig(AppConfig):
         from integrity.analyses.sources import Source, register
         from integrity.assets import tabs
         from integrity.ui import navigation
-        from integrity.valves import answers, inputs
+        from integrity.valves import answers, dangers, inputs
         from integrity.valves.models.devices import KIND
         from integrity.valves.views.dashboard import report
 
         import_module("integrity.valves.importer")
         register(
             Source(
-                KIND, "Operating life", "valves:dashboard", inputs.lacks, inputs.build_input, answers.summarise, report
+                KIND,
+                "Operating life",
+                "valves:dashboard",
+                inputs.lacks,
+                inputs.build_input,
+                answers.summarise,
+                report,
+                known_danger=dangers.known_danger,
+                end_of_life=answers.failed_to_open_on,
+                explain_move=answers.explain_move,
             )
         )
         tabs.add("Operating life", "valves:dashboard", 80, may_have_device)

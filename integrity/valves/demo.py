@@ -1,4 +1,4 @@
-"""Invented relief valves: the four cases of Choi 2018, the swing that gives its reported figures, and two more."""
+"""Invented relief valves: the four cases of Choi 2018, the swing that gives its reported figures, and three more."""
 
 import datetime as dt
 from typing import Any
@@ -44,6 +44,15 @@ def load() -> None:
         operating_temperature_k=310,
         **pilot,
     )
+    _stuck_valve()
+
+
+def _stuck_valve() -> None:
+    valve: dict[str, Any] = {"type": "conventional", "service": "mild", "set_pressure_mpa": 1.0}
+    service = {"operating_pressure_mpa": 0.7, "operating_temperature_k": 320}
+    notes = "Invented for the demo."
+    if device := _device("PSV-302", "Nitrogen header, stuck on test", 3.0, notes, **valve, **service):
+        BenchTest.objects.create(device=device, date=_ago(0.02), effectiveness="highly", opening="fail")
 
 
 def _ago(years: float) -> dt.date:
@@ -80,7 +89,7 @@ def _separator_valve() -> None:
     BenchTest.objects.create(device=device, date=_ago(1.2), effectiveness="highly", opening="pass", leak="pass")
     Overhaul.objects.create(device=device, date=_ago(1.2))
     random, years = np.random.default_rng(201), np.arange(0, 1.2, 2 / HOURS_PER_YEAR)
-    years = years[(years < 0.3) | (years > 0.34)]
+    years = years[(years < 0.3) | (years > 0.346)]
     running = np.clip((np.abs(years - 0.7) - 0.02) / 0.002, 0, 1)
     swings = (0.27 + 0.03 * years) * np.sin(2 * np.pi * 52 * years) + 0.07 * np.sin(2 * np.pi * 365.25 * years)
     pressure = running * (3.3 + swings) + random.normal(0, 0.008, len(years))

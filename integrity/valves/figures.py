@@ -97,6 +97,19 @@ def history(result: Json, variable: str) -> Chart:
     return chart.today()
 
 
+def cycles(result: Json, variable: str) -> Chart | None:
+    bands = result["records"][variable].get("cycles", [])[::-1]
+    if not bands or bands[0]["share"] is None:
+        return None
+    share = Axis("Share of the cycling", units.SHARE, {"range": [0, 112]})
+    swing = Axis(AMPLITUDES[variable].titled("Swing, each way"), options={"type": "category"})
+    chart = Chart(f"{variable}-cycles", f"Counted {variable} cycles", share, swing, height=110 + 30 * len(bands))
+    shares = [band["share"] for band in bands]
+    labels = [f"up to {AMPLITUDES[variable].shown(band['largest']):.3g}" for band in bands]
+    text = [f"{share:.0%}" for share in shares]
+    return chart.bars("Share", shares, labels, BLUE, orientation="h", text=text, textposition="outside")
+
+
 def mode_charts(result: Json, variable: str) -> list[Chart]:
     modes, name = result[f"{variable}_modes"][:DRAWN_MODES], variable.capitalize()
     times, charts = moments(result, result["records"][variable]["ages_y"]), []

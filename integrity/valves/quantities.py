@@ -6,6 +6,8 @@ from integrity.ui.units import Quantity, Scale
 KELVIN = Quantity(Scale("°C", 1, 1, -273.15), Scale("°F", 1, 1.8, -459.67))
 SWING = Quantity(Scale("°C", 1), Scale("°F", 1, 1.8))
 FREQUENCY = Quantity(Scale("per year", 1))
+# A half cycle counts as a half.
+CYCLES = Quantity(Scale("", 1))
 HAZARD = Quantity(Scale("per year", 3))
 CHANCE = Quantity(Scale("%", 1, 100))
 TIMES = Quantity(Scale("×", 2))

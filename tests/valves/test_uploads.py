@@ -27,8 +27,9 @@ def test_from_upload_to_due_date_and_back(upload, device, signed_in, user):
     first = upload(export())
     assert (added(first), added(upload(export())), Chunk.objects.count()) == ([731, 731], [0, 0], 2)
     page = signed_in.get(device.get_absolute_url())
-    # At twice the rate, the limit comes after 2.554 / 2^(1.6 / 0.6) = 0.40 years.
-    assert "fell due in May 2013, 26 months before the standard interval. Pressure cycling explains 50%" in page.text
+    # Eleven whole half cycles and two of half the size give x = 0.93, and 1.87 times the rate.
+    # So the limit comes after 2.554 / 1.87^(1.6 / 0.6) = 0.48 years.
+    assert "fell due in June 2013, 25 months before the standard interval. Pressure cycling explains 47%" in page.text
     assert {"probability", "hazard", "pressure-history", "pressure-amplitude", "causes"} <= set(charts_in(page))
     steps.undo(user, first)
     run_queued()

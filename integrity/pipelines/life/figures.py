@@ -13,6 +13,7 @@ from integrity.ui.charts import BLUE, GREY, INK, ORANGE, PALETTE, RED, Axis, Cha
 
 PAPER_SHARES = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999)
 MOST_NAMED_PATHS = 6
+MIXTURE = "Mixture of two Weibulls"
 LOG_AGE: Json = {"type": "log", "tickformat": ",.4~r"}
 
 
@@ -46,6 +47,12 @@ def _marked(chart: Chart, life: Json, age_now: float | None) -> Chart:
     return chart.mark("Today", age_now)
 
 
+def _poor_fit_mixture(life: Json) -> list[float] | None:
+    """The share failed by two Weibulls, where those fit far better. Results of version 0.1 have none."""
+    mixture = life.get("mixture")
+    return mixture["failed"] if mixture and mixture["poor_fit"] else None
+
+
 def _smallest_extreme(share: Floats) -> Floats:
     return np.log(-np.log1p(-share))
 
@@ -77,6 +84,8 @@ def probability_paper(life: Json, age_now: float | None = None) -> Chart:
     for edge in chart.traces:
         edge["hoverinfo"] = "skip"
     chart.line(_fit_label(life), ages, height(curves["failed"]), **hover(curves["failed"]))
+    if mixed := _poor_fit_mixture(life):
+        chart.line(MIXTURE, ages, height(mixed), ORANGE, "dash", **hover(mixed))
     chart.points("Data", points["age"], height(points["failed"]), **hover(points["failed"]))
     return chart.limit("B10", height([0.1])[0]).mark("Today", age_now)
 
@@ -100,6 +109,8 @@ def reliability(life: Json, age_now: float | None = None) -> Chart:
     chart = Chart("life-reliability", "Reliability", _age_axis(life), y, "The chance of lasting from new to each age.")
     chart.band(_band_label(life), curves["age"], working(curves["failed_upper"]), working(curves["failed_lower"]))
     chart.line(_fit_label(life), curves["age"], working(curves["failed"]))
+    if mixed := _poor_fit_mixture(life):
+        chart.line(MIXTURE, curves["age"], working(mixed), ORANGE, "dash")
     chart.points("Data", points["age"], working(points["failed"]), marker={"color": INK, "size": 5})
     if asked := [at for at in life["fits"][life["distribution"]]["at"] if at["reliability"] is not None]:
         chart.points("Asked", [at["age"] for at in asked], [100 * at["reliability"] for at in asked], ORANGE, "diamond")

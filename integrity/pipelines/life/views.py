@@ -39,7 +39,7 @@ def _answer_at(at: Json, life: Json) -> str:
 
 def _trend(life: Json) -> str:
     shape = life["fits"]["weibull"]["bounds"]["shape"]
-    if life["fixed_shape"]:
+    if life["fixed_shape"] or (life.get("mixture") or {}).get("poor_fit"):
         return ""
     if (shape["lower"] or 0) > 1:
         return "The failure rate rises with age, as in wear-out."
@@ -93,8 +93,12 @@ def life_context(request: HttpRequest, life: Json, age_now: float | None = None)
         else "as asked"
     )
     failures, survivors = life["failures"], life["survivors"]
+    poor_fit = next((each["message"] for each in life["warnings"] if each["code"] == "poor-fit"), "")
+    verdict, _, advice = poor_fit.partition(". ")
     return {
         "life": life,
+        "poor_fit": poor_fit and {"verdict": f"{verdict}.", "advice": advice},
+        "life_warnings": [each for each in life["warnings"] if each["code"] != "poor-fit"],
         "life_lead": (
             f"One in ten fails by {span(fit['b10'], life)} ({wording.bounds(fit['bounds']['b10'])}). "
             f"The mean life is {span(fit['mean_life'], life)} ({wording.bounds(fit['bounds']['mean_life'])})."

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from django.db.models import F, OuterRef, Q, Subquery
+from django.db.models.functions import Coalesce, Least
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -22,7 +23,7 @@ from integrity.ui import units
 from integrity.ui.pages import render_page
 from integrity.ui.tables import Column, Table
 from integrity.ui.templatetags.ui import badge, day
-from integrity.valves import answers, figures, quantities
+from integrity.valves import answers, dangers, figures, quantities
 from integrity.valves.forms import PlanForm
 from integrity.valves.models import Device
 from integrity.valves.models.devices import KIND
@@ -48,6 +49,9 @@ def dashboard(request: HttpRequest, pk: int) -> HttpResponse:
         context |= {"upload_url": upload_url(device), "protected": device.protects.allowed(request.user)}
     if standing.result:
         context |= result_context(request, standing.result)
+    # Without a result that says so, the records must.
+    if not standing.is_earlier and not (standing.result and answers.failed_to_open_on(standing.result)):
+        context["danger"] = dangers.known_danger(equipment)
     return render_tab(request, equipment, "valves/dashboard.html", context)
 
 
@@ -59,13 +63,18 @@ def result_context(request: HttpRequest, result: Json) -> dict[str, Any]:
     due, records = result["due"]["date"], result["records"]
     overdue = bool(due) and day(due) < timezone.localdate()
     modes = {variable: result_tables.modes(request, result, variable) for variable in records}
+    cycles = {variable: result_tables.cycles(request, result, variable) for variable in records}
     return {
         "result": result,
+        "counted": answers.is_counted(result),
+        "failed_to_open": answers.failed_to_open_on(result),
         "headline": answers.headline(result),
         "reason": answers.reason(result),
         "relief": answers.is_relief(result),
         "overdue": overdue,
-        "chance": quantities.CHANCE.text(result["failure_probability"]),
+        "chance": quantities.CHANCE.text(answers.chance_now(result)),
+        "paper_chance": quantities.CHANCE.text(result["failure_probability"]),
+        "paper_hazard": quantities.HAZARD.text(result["hazard_per_y"]),
         "baseline_chance": quantities.CHANCE.text(result["baselines"][0]["failure_probability"]),
         "probability": partial(figures.probability, result),
         "hazard": partial(figures.hazard, result),
@@ -75,6 +84,7 @@ def result_context(request: HttpRequest, result: Json) -> dict[str, Any]:
         "updates": result_tables.updates(request, result),
         # At the top too, where `render_page` looks for tables.
         **{f"{variable}_modes": table for variable, table in modes.items()},
+        **{f"{variable}_cycles": table for variable, table in cycles.items()},
         "variables": [
             {
                 "name": variable,
@@ -82,6 +92,8 @@ def result_context(request: HttpRequest, result: Json) -> dict[str, Any]:
                 "history": partial(figures.history, result, variable),
                 "charts": partial(figures.mode_charts, result, variable),
                 "modes": modes[variable],
+                "cycle_chart": partial(figures.cycles, result, variable),
+                "cycles": cycles[variable],
             }
             for variable, record in records.items()
         ],
@@ -92,15 +104,27 @@ def _due_cell(equipment: Any) -> str:
     due: dt.date | None = equipment.due_on
     text = Column("due_on", "").text(equipment)
     flag = badge("Overdue", "bad") if due and due < timezone.localdate() else ""
+    if equipment.failed_on:
+        flag = badge("Failed to open", "bad")
     return format_html("{} {} {}", text, flag, badge("Stale", "warn") if equipment.stale else "")
+
+
+def _answer(equipment: Any) -> str | None:
+    if equipment.failed_on:
+        return dangers.headline(equipment.failed_on)
+    return equipment.summary and equipment.summary["headline"]
 
 
 def devices(request: HttpRequest) -> HttpResponse:
     latest = Analysis.objects.filter(kind=KIND, subject_id=OuterRef("pk"), status="done").order_by("-pk")
+    failures = dangers.unmended_failures().filter(device__equipment=OuterRef("pk"))
     rows = (
         Equipment.objects.allowed(request.user)
         .filter(Q(device__isnull=False) | Q(category="relief-device"), retired_on=None)
-        .annotate(**{name: Subquery(latest.values(name)[:1]) for name in ("due_on", "summary", "stale")})
+        .annotate(**{name: Subquery(latest.values(name)[:1]) for name in ("summary", "stale")})
+        .annotate(analysed_on=Subquery(latest.values("due_on")[:1]), failed_on=Subquery(failures.values("date")[:1]))
+        # On SQLite the least of a date and null is null.
+        .annotate(due_on=Coalesce(Least("analysed_on", "failed_on"), "analysed_on", "failed_on"))
         .select_related("site", "device")
         .order_by(F("due_on").asc(nulls_last=True), "tag", "pk")
     )
@@ -117,7 +141,7 @@ def devices(request: HttpRequest) -> HttpResponse:
         of_device("service", "Service"),
         of_device("set_pressure_mpa", "Set pressure", units.PRESSURE),
         Column("due_on", "Test by", html=_due_cell),
-        Column("summary", "Answer", value=lambda row: row.summary and row.summary["headline"], sortable=False),
+        Column("summary", "Answer", value=_answer, sortable=False),
     ]
     empty = "No relief devices yet. Add one, and it gets its API 581 due date at once."
     table = Table(request, "devices", columns, rows, ["tag", "name", "site__name"], empty)

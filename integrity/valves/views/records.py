@@ -18,7 +18,8 @@ EVENTS: dict[str, tuple[Any, list[Column], str]] = {
     "bench-tests": (
         forms.BenchTestForm,
         [Column("effectiveness", "Effectiveness"), Column("opening", "Opening test"), Column("leak", "Leak test")],
-        "Each test updates the device's Weibull scale. Only an overhaul sets its age back to zero.",
+        "Each test updates the device's Weibull scale. Only an overhaul sets its age back to zero. "
+        "A valve that fails to open is due until an overhaul is recorded.",
     ),
     "overhauls": (forms.OverhaulForm, [], "An overhaul sets the device's age back to zero."),
 }

@@ -8,7 +8,7 @@ from integrity.ui import units
 from integrity.ui.tables import Column, Table
 from integrity.ui.templatetags.ui import day
 from integrity.valves import answers
-from integrity.valves.quantities import AMPLITUDES, CHANCE, FREQUENCY, TIMES
+from integrity.valves.quantities import AMPLITUDES, CHANCE, CYCLES, FREQUENCY, TIMES
 
 FACTORS = {
     "frequent_lifts": "frequent lifts",
@@ -30,6 +30,19 @@ def what_ifs(request: HttpRequest, result: Json) -> Table:
         Column("interval_y", "From an overhaul", units.YEARS),
     ]
     return Table(request, "what-ifs", columns, result["what_ifs"])
+
+
+def cycles(request: HttpRequest, result: Json, variable: str) -> Table:
+    record = result["records"][variable]
+    columns = [
+        Column("smallest", "Swing from", AMPLITUDES[variable]),
+        Column("largest", "To", AMPLITUDES[variable]),
+        Column("cycles", "Cycles", CYCLES),
+        Column("cycles_per_y", "Cycles", FREQUENCY),
+        *[Column("share", "Share", units.SHARE, html=lambda row: f"{100 * (row['share'] or 0):.0f}")]
+        * bool(record["rainflow_index"]),
+    ]
+    return Table(request, f"{variable}-cycles", columns, record.get("cycles", []))
 
 
 def modes(request: HttpRequest, result: Json, variable: str) -> Table:

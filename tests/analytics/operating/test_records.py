@@ -51,7 +51,7 @@ def test_deep_swings_and_batches_are_cycles_and_not_shutdowns():
     batch = analyse(AGES, np.where(np.sin(2 * np.pi * 52 * AGES) > 0, 1.0, 0.0))
     assert "batch-cycles" in codes(batch)
     assert batch["records"]["pressure"]["rainflow_index"] == approx(0.5**3.3 * 52 / 6, rel=0.02)
-    # The Hilbert amplitude of a square wave overshoots, which errs early and is said.
+    # The Hilbert amplitude of a square wave overshoots, which is said.
     assert index_of(batch) > 0.5**3.3 * 52 / 6
     assert "rainflow-disagrees" in codes(batch)
 
@@ -88,7 +88,8 @@ def test_it_warns_when_rainflow_disagrees():
     record = result["records"]["pressure"]
     assert record["rainflow_index"] > 2 * record["cycling_index"]
     assert "rainflow-disagrees" in codes(result)
-    assert result["what_ifs"][-1]["hazard_limit_at_y"] < result["hazard_limit_at_y"]
+    assert result["due"]["age_y"] < result["hazard_limit_at_y"]
+    assert result["due"]["failure_probability"] > result["failure_probability"]
 
 
 def test_readings_from_before_the_overhaul_do_not_age_it():

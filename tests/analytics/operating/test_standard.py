@@ -78,3 +78,50 @@ def test_a_gentle_history_never_puts_the_date_back():
     ages = years()
     due = analyse(ages, tones(ages, []), model={}, device=VALVE | {"frequent_lifts": True})["due"]
     assert due["age_y"] == due["standard_age_y"] == approx(7.75 * (0.05 * 7.75 / 1.6) ** (1 / 0.6))
+
+
+def opening(date, passed):
+    return {"date": date, "failure": "fail-to-open", "passed": passed, "effectiveness": "highly"}
+
+
+def test_ten_years_run_from_the_last_passed_opening_test_or_overhaul():
+    lasting = {"device": {"service": "mild"}, "hazard_limit_per_y": 5}
+    leak_test = opening("2016-01-01", True) | {"failure": "leak"}
+    for more, date in [
+        ({}, "2020-01-01"),
+        ({"bench_tests": [leak_test]}, "2020-01-01"),
+        ({"bench_tests": [opening("2014-03-01", True)]}, "2024-02-29"),
+        ({"bench_tests": [opening("2014-03-01", True)], "overhauls": ["2015-01-01"]}, "2024-12-31"),
+        ({"bench_tests": [opening("2019-01-01", True)], "as_of": "2015-01-01"}, "2020-01-01"),
+        ({"max_interval_y": 30}, "2020-01-01"),
+    ]:
+        due = steady(**lasting, **more)["due"]
+        assert (due["date"], due["governed_by"]) == (date, "code-cap")
+    assert steady(**lasting, max_interval_y=5)["due"]["date"] == "2015-01-01"
+    pump = run("operating-life", {"model": {"scale_y": 40, "shape": 2}})
+    assert pump["due"]["age_y"] == approx(40)
+
+
+def test_a_valve_that_failed_to_open_is_due_until_it_is_overhauled():
+    failed = [opening("2011-03-01", False), opening("2011-04-01", True), opening("2011-05-01", False)]
+    result = steady({"service": "mild"}, bench_tests=failed[:2], as_of="2011-06-01")
+    assert (result["due"]["date"], result["due"]["governed_by"]) == ("2011-03-01", "failed-test")
+    assert (result["warnings"][0]["code"], result["outlook"]["probability"][12]) == ("failed-test", 1)
+    assert steady(bench_tests=failed, overhauls=["2011-03-01"])["due"]["failed_to_open_on"] == "2011-05-01"
+    assert steady(bench_tests=failed, overhauls=["2011-05-01"])["due"]["failed_to_open_on"] is None
+    assert steady(bench_tests=[opening("2009-01-01", False)])["due"]["date"] == "2010-01-01"
+    assert steady(bench_tests=[failed[0] | {"failure": "leak"}])["due"]["failed_to_open_on"] is None
+
+
+def test_no_run_of_tests_and_overhauls_passes_the_cap_or_hides_a_failure():
+    random = np.random.default_rng(0)
+    for _ in range(150):
+        days = [str(np.datetime64("2010-01-01") + each) for each in random.integers(0, 40, 6) * 400]
+        tests = [opening(day, bool(random.random() < 0.85)) for day in days[:3]]
+        tests += [opening(day, True) | {"failure": "leak"} for day in days[:4]]
+        overhauls = days[4 : random.integers(4, 7)]
+        due = steady({"service": "mild"}, bench_tests=tests, overhauls=overhauls)["due"]["date"]
+        proven = max(["2010-01-01", *overhauls, *(test["date"] for test in tests[:3] if test["passed"])])
+        assert due <= str(np.datetime64(proven) + 3652)
+        for test in tests:
+            assert test["passed"] or due <= test["date"] or test["date"] <= max(overhauls, default="")
