@@ -80,7 +80,9 @@ def reason(result: Json) -> str:
     by = "By API 581" if is_relief(result) else "In steady service"
     if failed_to_open_on(result):
         earlier = " It was already due before that test." * (due["governed_by"] != "failed-test")
-        return f"It failed to open on test, so it is known not to protect, and is due until it is overhauled.{earlier}"
+        return (
+            f"It failed to open, and no overhaul is recorded since. Until one is, it is known not to protect.{earlier}"
+        )
     if due["governed_by"] == "history":
         regime = "and the planned regime" if result["planned"] else "that it has seen"
         return f"Under the conditions {'so far ' * result['planned']}{regime}, its rate of {failure} reaches {limit}."

@@ -91,7 +91,7 @@ def _separator_valve() -> None:
     random, years = np.random.default_rng(201), np.arange(0, 1.2, 2 / HOURS_PER_YEAR)
     years = years[(years < 0.3) | (years > 0.346)]
     running = np.clip((np.abs(years - 0.7) - 0.02) / 0.002, 0, 1)
-    swings = (0.27 + 0.03 * years) * np.sin(2 * np.pi * 52 * years) + 0.07 * np.sin(2 * np.pi * 365.25 * years)
+    swings = (0.23 + 0.03 * years) * np.sin(2 * np.pi * 52 * years) + 0.07 * np.sin(2 * np.pi * 365.25 * years)
     pressure = running * (3.3 + swings) + random.normal(0, 0.008, len(years))
     temperature = 293 + running * (110 + 3 * np.sin(2 * np.pi * 52 * years)) + random.normal(0, 0.3, len(years))
     _record(device, 1.2, years, pressure=pressure.round(3), temperature=temperature.round(1))

@@ -32,10 +32,10 @@ def test_from_upload_to_due_date(page):
         page.get_by_role("button", name="Go on").click()
     page.get_by_role("button", name="Commit").click()
     page.get_by_role("link", name="Open PSV-77").click()
-    # The reference swing doubles its ageing, which brings 2.55 years down to 0.40.
+    # The reference swing all but doubles its ageing, which brings 2.55 years down to 0.42.
     lead = page.locator(".answer .lead")
     expect(lead).to_contain_text(
-        "26 months before the standard interval. Pressure cycling explains 50%", timeout=60_000
+        "26 months before the standard interval. Pressure cycling explains 49%", timeout=60_000
     )
     expect(lead).to_contain_text("Test by")
     expect(page.locator("#chart-pressure-amplitude")).to_have_attribute("data-state", "drawn", timeout=60_000)

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -80,3 +82,21 @@ def test_real_exports_reach_the_dashboard(reference_data, upload, device, signed
     page = signed_in.get(device.get_absolute_url())
     assert f'data-code="{warning}"' in page.text
     assert "temperature-history" in charts_in(page)
+
+
+def test_a_result_from_before_cycles_were_counted_still_shows(upload, device, signed_in):
+    upload(export())
+    analysis = device.equipment.analyses.first()
+    new, old = analysis.result, json.loads(analysis.text_of("result"))
+    del old["stops"]
+    for name in ("failure_probability", "history_age_y", "failed_to_open_on"):
+        del old["due"][name]
+    for record in old["records"].values():
+        for name in ("cycles", "running_y", "noise_gate", "steady_gap_count"):
+            del record[name]
+    analysis.keep("result", json.dumps(old).encode())
+    page = signed_in.get(device.get_absolute_url())
+    assert "took the date from the modes" in page.text
+    assert "They do not set the date" not in page.text
+    assert analysis.source.summarise(old).figures["failure_probability"] == old["failure_probability"]
+    assert "The pressure cycling index was 0.999, and is 0.933." in analysis.source.explain_move(old, new)

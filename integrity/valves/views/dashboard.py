@@ -63,11 +63,14 @@ def result_context(request: HttpRequest, result: Json) -> dict[str, Any]:
     due, records = result["due"]["date"], result["records"]
     overdue = bool(due) and day(due) < timezone.localdate()
     modes = {variable: result_tables.modes(request, result, variable) for variable in records}
+    failed_on = answers.failed_to_open_on(result)
     cycles = {variable: result_tables.cycles(request, result, variable) for variable in records}
     return {
         "result": result,
         "counted": answers.is_counted(result),
-        "failed_to_open": answers.failed_to_open_on(result),
+        "failed_to_open": failed_on,
+        # The headline has said it.
+        "warnings": [each for each in result["warnings"] if not (failed_on and each["code"] == "failed-test")],
         "headline": answers.headline(result),
         "reason": answers.reason(result),
         "relief": answers.is_relief(result),

@@ -68,7 +68,7 @@ def baselines(request: HttpRequest, result: Json) -> Table:
         Column("factors", "Factors", value=factors),
         Column("scale_y", "Scale after factors and tests", units.YEARS),
         Column("failure_probability", "Probability now", CHANCE),
-        Column("hazard_limit_at_y", "Interval", units.YEARS),
+        Column("hazard_limit_at_y", "Age at the limit", units.YEARS),
     ]
     return Table(request, "baselines", columns, result["baselines"])
 

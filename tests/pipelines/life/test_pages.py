@@ -69,3 +69,11 @@ def test_a_fit_is_straight_on_its_own_paper(family):
 def test_figures_in_words():
     assert [wording.figure(value) for value in (27718.7, 0.05, 0, 2.5e-7)] == ["27,700", "0.0500", "0", "2.50×10⁻⁷"]
     assert [wording.chance(share) for share in (0.999996, 0.9991, 0.5)] == ["over 99.99%", "99.91%", "50.0%"]
+
+
+def test_a_poor_fit_leads_the_page_and_its_mixture_is_drawn(signed_in):
+    ages = [*np.linspace(0.5, 1.5, 15), *np.linspace(10, 14, 30)]
+    page = calculate(signed_in, "life", text="Age\n" + "\n".join(f"{age:.2f}" for age in ages))
+    assert page.text.index("No single distribution fits.") < page.text.index("One in ten fails")
+    assert "two causes: about 33% of units" in page.text
+    assert figures.MIXTURE in {trace.name for trace in charts_in(page)["probability-paper"].data}
