@@ -115,3 +115,10 @@ def test_a_provider_that_does_not_answer_is_explained(client, provider, settings
     settings.OIDC_ISSUER += "/missing"
     response = client.get(START)
     assert response.status_code == 502 and "does not answer" in response.text
+
+
+@pytest.mark.parametrize("secret", ["a+b%2Fc", "a b:c€"])
+def test_the_secret_is_form_encoded(client, provider, settings, secret):
+    provider.secret = settings.OIDC_CLIENT_SECRET = secret
+    sign_on(client)
+    assert get_user(client).username == "ada"

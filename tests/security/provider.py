@@ -6,7 +6,7 @@ import json
 import secrets
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from urllib.parse import parse_qsl, unquote_plus, urlencode, urlsplit
 
 from joserfc import jwt
 from joserfc.jwk import RSAKey
@@ -18,6 +18,11 @@ def new_key():
     return RSAKey.generate_key(2048, {"kid": "one"})
 
 
+def credentials_in(authorization):
+    """As RFC 6749, 2.3.1, has them read."""
+    return [unquote_plus(part) for part in base64.b64decode(authorization.removeprefix("Basic ")).decode().split(":")]
+
+
 class Provider(ThreadingHTTPServer):
     def __init__(self, key):
         super().__init__(("127.0.0.1", 0), Handler)
@@ -25,13 +30,14 @@ class Provider(ThreadingHTTPServer):
         self.published_key = self.signing_key = key
         self.claims = {"sub": "s-1", "preferred_username": "ada"}
         self.grants = {}
+        self.secret = CLIENT_SECRET
 
     def tokens(self, form, authorization):
         grant = self.grants.pop(form.get("code"), None)
         digest = hashlib.sha256(form.get("code_verifier", "").encode()).digest()
         if (
             not grant
-            or authorization != "Basic " + base64.b64encode(f"{CLIENT_ID}:{CLIENT_SECRET}".encode()).decode()
+            or credentials_in(authorization) != [CLIENT_ID, self.secret]
             or grant["code_challenge"] != base64.urlsafe_b64encode(digest).decode().rstrip("=")
             or grant["redirect_uri"] != form["redirect_uri"]
         ):

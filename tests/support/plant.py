@@ -4,6 +4,7 @@ import os
 import shutil
 import socket
 import sys
+import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -59,8 +60,16 @@ class Plant(Server):
 
     def start_workers(self):
         for number in range(SERVICES["worker"]["deploy"]["replicas"]):
-            name = f"worker{number}"
-            self.parts[name] = self.spawn(self.local(SERVICES["worker"]["command"]), self.folder / f"{name}.log")
+            self._start_worker(f"worker{number}")
+
+    def _start_worker(self, name):
+        self.parts[name] = self.spawn(self.local(SERVICES["worker"]["command"]), self.folder / f"{name}.log")
+
+    def kill_a_worker(self):
+        """It is started again, as Docker would."""
+        self._await_a_job()
+        kill_all(self._families("worker0"))
+        self._start_worker("worker0")
 
     def is_healthy(self, service):
         return not self.run(self.local(SERVICES[service]["healthcheck"]["test"][1:]), check=False).returncode
@@ -108,7 +117,8 @@ def plant(folder, env=None):
 class PrivateRedis:
     """The Redis container's command on a free loopback port, for tests that stop it."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, *options):
+        self.options = options
         if not shutil.which("redis-server"):
             lacking("redis-server is not on PATH")
         self.runner = Server(folder)
@@ -120,10 +130,16 @@ class PrivateRedis:
         """Each start is an empty one."""
         shutil.rmtree(self.data, ignore_errors=True)
         self.data.mkdir()
-        place = ["--bind", "127.0.0.1", "--port", str(self.port), "--dir", str(self.data)]
+        place = ["--bind", "127.0.0.1", "--port", str(self.port), "--dir", str(self.data), *self.options]
         self.process = self.runner.spawn([*SERVICES["redis"]["command"], *place], self.runner.log)
         wait_for(self._answers, "Redis to start")
         return self
+
+    def restart(self):
+        """It is away for long enough that messages fail, and comes back with nothing."""
+        self.stop()
+        time.sleep(3)
+        self.start()
 
     def _answers(self):
         assert self.process.poll() is None, self.runner.output

@@ -147,11 +147,11 @@ class Server:
         self.api(f"uploads/{upload_id}/commit/", {})
         return upload_id
 
-    def wait_until_idle(self):
+    def wait_until_idle(self, timeout=PATIENCE_S):
         def pending():
             return sum(self.api(f"analyses/?status={status}&page_size=1")["count"] for status in ("queued", "running"))
 
-        wait_for(lambda: not pending(), "every analysis to end", every=0.5)
+        wait_for(lambda: not pending(), "every analysis to end", timeout, every=0.5)
 
     def descendants(self):
         return psutil.Process(self.process.pid).children(recursive=True)
@@ -159,6 +159,16 @@ class Server:
     def workers(self):
         """The worker and its pool."""
         return self.descendants()
+
+    def kill_a_worker(self):
+        """`kill -9`, in the middle of a job if one starts soon. `serve` starts another."""
+        self._await_a_job()
+        kill_all(self.workers())
+
+    def _await_a_job(self):
+        deadline = time.monotonic() + 5
+        while time.monotonic() < deadline and not self.api("analyses/?status=running&page_size=1")["count"]:
+            time.sleep(0.05)
 
     def processes(self):
         return [psutil.Process(self.process.pid), *self.descendants()]
