@@ -24,10 +24,13 @@ class _Writes:
 
     def __call__(self, execute: Callable[..., Any], sql: Any, *arguments: Any) -> Any:
         outcome = execute(sql, *arguments)
-        if str(sql).startswith(WRITING):
-            # Django starts a new list of callbacks whenever it commits or rolls back.
-            if self.awaited is not connection.run_on_commit or not connection.in_atomic_block:
-                transaction.on_commit(self.note)
+        if not str(sql).startswith(WRITING):
+            return outcome
+        if connection.get_autocommit():
+            self.note()
+        # Django starts a new list of callbacks whenever it commits or rolls back.
+        elif connection.in_atomic_block and self.awaited is not connection.run_on_commit:
+            transaction.on_commit(self.note)
             self.awaited = connection.run_on_commit
         return outcome
 
