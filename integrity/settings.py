@@ -153,7 +153,7 @@ REST_FRAMEWORK = {
         "rest_framework.filters.OrderingFilter",
     ],
     "DEFAULT_PAGINATION_CLASS": "integrity.ui.paging.Pages",
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_SCHEMA_CLASS": "integrity.ui.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "integrity.ui.rest.explain_error",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }

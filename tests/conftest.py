@@ -7,7 +7,13 @@ import pytest
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 pytest.register_assert_rewrite("tests.support.faults", "tests.support.polarization")
-pytest_plugins = ["tests.support.clients", "tests.support.services", "tests.support.server", "tests.support.browser"]
+pytest_plugins = [
+    "tests.support.clients",
+    "tests.support.services",
+    "tests.support.server",
+    "tests.support.browser",
+    "tests.support.schema",
+]
 
 DATABASE_FIXTURES = {"db", "transactional_db", "live_server"}
 

@@ -12,3 +12,4 @@ from integrity.settings import *  # noqa: E402, F403
 CELERY_TASK_ALWAYS_EAGER = True
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True
+MIDDLEWARE = ["tests.support.schema.middleware", *MIDDLEWARE]  # noqa: F405

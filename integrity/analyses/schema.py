@@ -3,12 +3,23 @@
 from typing import Any
 
 from pydantic import BaseModel
+from pydantic.json_schema import GenerateJsonSchema
 
 from analytics.kinds import KINDS, load
+from integrity.analyses.sources import SOURCES
 
 REFERENCE = "#/components/schemas/"
 ANY_INPUT = {"$ref": f"{REFERENCE}AnalysisInput"}
 ANY_RESULT = {"$ref": f"{REFERENCE}AnalysisResult"}
+# What a source's `store` moves out of the result, into rows that have routes of their own.
+STORED_APART = "tables"
+
+
+class _Untitled(GenerateJsonSchema):
+    """A field's title would only repeat its name."""
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
 
 
 def add_kinds(result: dict[str, Any], **context: Any) -> dict[str, Any]:
@@ -16,13 +27,16 @@ def add_kinds(result: dict[str, Any], **context: Any) -> dict[str, Any]:
     schemas = result.setdefault("components", {}).setdefault("schemas", {})
 
     def add(kind: str, role: str, model: type[BaseModel]) -> dict[str, str]:
-        schema = model.model_json_schema(ref_template=f"{REFERENCE}{kind}.{{model}}")
-        schemas.update({f"{kind}.{name}": part for name, part in schema.pop("$defs", {}).items()})
-        schemas[f"{kind}.{role}"] = schema
+        schema = model.model_json_schema(ref_template=f"{REFERENCE}{kind}.{{model}}", schema_generator=_Untitled)
+        for name, part in {**schema.pop("$defs", {}), role: schema}.items():
+            # Generators name a class by its title, and `pipeline.Zone` must not be taken for `PipelineZone`.
+            schemas[f"{kind}.{name}"] = part | {"title": f"{kind} analysis {name}"}
         return {"$ref": f"{REFERENCE}{kind}.{role}"}
 
     schemas["AnalysisInput"] = {"anyOf": [add(kind, "input", load(kind).input_model) for kind in KINDS]}
-    # A kind may keep its large tables in rows of their own, so the result is described but left open.
-    results = [add(kind, "result", load(kind).result_model) for kind in KINDS]
-    schemas["AnalysisResult"] = {"anyOf": [*results, {"type": "object"}]}
+    schemas["AnalysisResult"] = {"anyOf": [add(kind, "result", load(kind).result_model) for kind in KINDS]}
+    for kind in KINDS.keys() & SOURCES.keys():
+        required = schemas[f"{kind}.result"].get("required", [])
+        if SOURCES[kind].store and STORED_APART in required:
+            required.remove(STORED_APART)
     return result

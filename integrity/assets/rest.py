@@ -9,6 +9,7 @@ from django.db import connection, transaction
 from django.db.models import Manager
 from django.utils.http import parse_etags
 from django_filters import rest_framework as filters
+from drf_spectacular.extensions import OpenApiSerializerFieldExtension
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
@@ -49,9 +50,18 @@ class AllowedRelation(serializers.PrimaryKeyRelatedField):
         return super().to_internal_value(data)
 
 
-class RecordSerializer(serializers.ModelSerializer):
-    """Holds the API to the model's own `clean` and constraints, as the pages are held."""
+class AllowedRelationSchema(OpenApiSerializerFieldExtension):
+    target_class = AllowedRelation
 
+    def map_serializer_field(self, auto_schema: Any, direction: Any) -> dict[str, Any]:
+        model = getattr(self.target.queryset, "model", object)
+        if direction == "response" or not issubclass(model, LinkedRecord):
+            return {"type": "integer"}
+        return {"oneOf": [{"type": "integer"}, auto_schema.resolve_serializer(ExternalIdSerializer, direction).ref]}
+
+
+class RecordSerializer(serializers.ModelSerializer):
+    # Holds the API to the model's own `clean` and constraints. A docstring would describe every record in the schema.
     serializer_related_field = AllowedRelation
 
     def get_unique_together_constraints(self, model: Any) -> Any:
@@ -199,8 +209,11 @@ class LinkedViewSet(RecordViewSet):
     @classmethod
     def __init_subclass__(cls) -> None:
         # Each subclass has its own serializer to describe.
-        many = cls.serializer_class(many=True)
-        extend_schema_view(upsert=extend_schema(request=many, responses=UpsertedSerializer, filters=False))(cls)
+        many = cls.serializer_class(many=True, partial=True)
+        extend_schema_view(
+            upsert=extend_schema(request=many, responses=UpsertedSerializer, filters=False),
+            list=extend_schema(parameters=[OpenApiParameter("external_id", str)]),
+        )(cls)
 
     @action(detail=False, methods=["post"])
     def upsert(self, request: Any) -> Response:
