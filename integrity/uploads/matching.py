@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -12,22 +11,20 @@ from integrity.accounts.models import Role
 from integrity.assets.models import Equipment, Site
 
 from .kinds import Refused
+from .models import Upload
 from .reading import Question, Table
 from .reading.cells import quoted
-
-if TYPE_CHECKING:
-    from .models import Upload
 
 MOST_QUESTIONS = 30
 
 
-def decide(upload: "Upload", table: Table, key: str, text: str, choices: dict[str, str]) -> str:
+def decide(upload: Upload, table: Table, key: str, text: str, choices: dict[str, str], suggested: str = "") -> str:
     """The answer if one has been given. If not, the question is asked and the result is empty."""
     answer = upload.answers.get(key, "")
     if answer in choices:
         return str(answer)
     if len(table.questions) < MOST_QUESTIONS:
-        table.ask(Question(key, text, tuple(choices.items())))
+        table.ask(Question(key, text, tuple(choices.items()), suggested))
     return ""
 
 
@@ -40,7 +37,7 @@ def squeezed(name: str) -> str:
     return "".join(name.casefold().split())
 
 
-def match_equipment(upload: "Upload", table: Table) -> list[Equipment]:
+def match_equipment(upload: Upload, table: Table) -> list[Equipment]:
     """The equipment of the column `equipment`, unsaved if it is new. Unless it has to ask, `_equipment` indexes it.
 
     The layout's field must be named `equipment`, and the kind's target, if it has one, must be equipment.
@@ -77,7 +74,7 @@ def bare_tag(tag: str) -> str:
     return re.sub(r"[\s._–-]", "", tag.casefold())
 
 
-def _find(upload: "Upload", table: Table, tag: str, near: list[Equipment]) -> Equipment:
+def _find(upload: Upload, table: Table, tag: str, near: list[Equipment]) -> Equipment:
     exact = [item for item in near if item.tag.casefold() == tag.casefold()]
     if len(exact) == 1:
         return exact[0]
@@ -92,13 +89,13 @@ def _find(upload: "Upload", table: Table, tag: str, near: list[Equipment]) -> Eq
     return near[-1]
 
 
-def _place(upload: "Upload", table: Table, new: list[Equipment]) -> None:
+def _place(upload: Upload, table: Table, new: list[Equipment]) -> None:
     site = home_site(upload, table, [item.tag for item in new]) if new and not table.questions else None
     for item in new:
         item.site = site
 
 
-def home_site(upload: "Upload", table: Table, tags: list[str]) -> Site | None:
+def home_site(upload: Upload, table: Table, tags: list[str]) -> Site | None:
     """Where new equipment goes. Someone whose role holds at some sites alone could not see it if it had no site."""
     user = upload.requested_by
     if not user or has_role(user, Role.ENGINEER, None):
@@ -110,7 +107,7 @@ def home_site(upload: "Upload", table: Table, tags: list[str]) -> Site | None:
     return sites.get(next(iter(sites)) if len(sites) == 1 else decide(upload, table, "site", text, names))
 
 
-def respell(upload: "Upload", table: Table, key: list[str], stored: pd.DataFrame, label: str) -> None:
+def respell(upload: Upload, table: Table, key: list[str], stored: pd.DataFrame, label: str) -> None:
     """Ask about names that differ only in case or spacing from a stored one, or from an earlier one in the file.
 
     The last column of `key` holds the names, which are unique within the others.

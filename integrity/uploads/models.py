@@ -15,8 +15,11 @@ from integrity.accounts.models import Role
 from integrity.analyses.job import Job
 from integrity.assets.models import Site
 
-from . import orphans, saving, work
-from .kinds import KINDS, Refused, UploadKind
+from . import orphans, saving
+from .registry import KINDS, UNKNOWN, Importer, Refused
+
+# By step, what the worker does. `work` fills it when the app is ready.
+WORK: dict[str, Callable[["Upload", Progress], Callable[[], None]]] = {}
 
 
 class SavedMapping(models.Model):
@@ -25,6 +28,8 @@ class SavedMapping(models.Model):
     kind = models.CharField(max_length=50)
     name = models.CharField("vendor", max_length=100)
     answers = models.JSONField(default=dict)
+    # Those of the file that it was saved from, by which it is offered for the next.
+    headings = models.JSONField(default=list, blank=True, editable=False)
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
 
     class Meta:
@@ -68,7 +73,8 @@ class Upload(Job):
         FAILED = "failed"
         CANCELLED = "cancelled"
 
-    kind = models.CharField(max_length=50)
+    # Empty until the worker has told it.
+    kind = models.CharField(max_length=50, blank=True)
     file = models.FileField(upload_to=stored_name)
     name = models.CharField("file name", max_length=255)
     size_bytes = models.PositiveBigIntegerField()
@@ -116,8 +122,8 @@ class Upload(Job):
         return upload
 
     @property
-    def importer(self) -> UploadKind:
-        return KINDS[self.kind]
+    def importer(self) -> Importer[Any]:
+        return KINDS[self.kind] if self.kind else UNKNOWN
 
     @property
     def state(self) -> State:
@@ -148,4 +154,4 @@ class Upload(Job):
         return records.allowed(self.requested_by, Role.ENGINEER) if scoped else records
 
     def work(self, progress: Progress) -> Callable[[], None]:
-        return {"preview": work.preview, "commit": work.commit, "undo": work.undo}[self.step](self, progress)
+        return WORK[self.step](self, progress)

@@ -3,14 +3,11 @@
 import json
 import zlib
 from collections.abc import Iterator
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .kinds import MOST_EDITS, Plan
-from .reading import Question, Table
-
-if TYPE_CHECKING:
-    from .models import Upload
+from .models import Upload
+from .reading import Column, Question, Table
 
 Json = dict[str, Any]
 SHOWN_ROWS = 200
@@ -20,25 +17,39 @@ SHEET_CELLS = 1_000_000
 
 def question_json(question: Question) -> Json:
     choices = [{"value": value, "label": label} for value, label in question.choices]
-    return {"key": question.key, "text": question.text, "choices": choices}
+    ready = {"suggested": question.suggested, "assumes": dict(question.assumes)}
+    return {"key": question.key, "text": question.text, "choices": choices, **ready}
 
 
 def question_of(stored: Json) -> Question:
-    return Question(stored["key"], stored["text"], tuple((each["value"], each["label"]) for each in stored["choices"]))
+    choices = tuple((each["value"], each["label"]) for each in stored["choices"])
+    return Question(stored["key"], stored["text"], choices, stored.get("suggested", ""))
 
 
-def describe(upload: "Upload", table: Table, plan: Plan) -> Json:
+def account_json(table: Table) -> Json:
+    """What became of each column, and of each row above the headings, and what is asked."""
+    return {
+        "facts": table.facts,
+        "columns": [_column_json(column) for column in table.columns],
+        "blocks": [block._asdict() for block in table.blocks],
+        "questions": [question_json(question) for question in table.questions],
+    }
+
+
+def _column_json(column: Column) -> Json:
+    return {name: value for name, value in vars(column).items() if name != "profile"}
+
+
+def describe(upload: Upload, table: Table, plan: Plan) -> Json:
     """The values of an upload's `preview` and `problem_sheet`."""
     asking = {question.key for question in table.questions}
     problems = [] if asking else sorted(table.problems)
     earlier = {each["key"]: each for part in ("answered", "questions") for each in upload.preview.get(part, [])}
     shown = Table(table.frame[[name for name in table.frame if not name.startswith("_")]])
     preview = {
-        "facts": table.facts,
+        **account_json(table),
         "sheets": table.sheets,
         "sheet": table.sheet,
-        "columns": [asdict(column) for column in table.columns],
-        "questions": [question_json(question) for question in table.questions],
         "answered": [each for key, each in earlier.items() if key in upload.answers and key not in asking],
         "row_count": 0 if asking else len(table.frame),
         "rows": [] if asking else shown.rows(SHOWN_ROWS),
@@ -80,6 +91,6 @@ def _problem_rows(table: Table) -> Iterator[list[Any]]:
         yield [None, f"And {len(reasons) - most:,} more rows with problems."]
 
 
-def problem_sheet(upload: "Upload") -> list[list[Any]]:
+def problem_sheet(upload: Upload) -> list[list[Any]]:
     """The headings, then the rows."""
     return json.loads(zlib.decompress(upload.problem_sheet)) if upload.problem_sheet else [["Original row", "Problem"]]

@@ -1,80 +1,134 @@
-"""Notice a file that holds another kind of data than it was uploaded as."""
+"""Tell what kind of data a file holds, by trying each kind's reading on its top."""
 
-from typing import IO, NamedTuple
+import io
+import re
+from contextlib import suppress
+from typing import IO, Any, NamedTuple
 
-from .kinds import KINDS, UploadKind
-from .reading import Layout, Question, Table, Unreadable
-from .reading.cells import Grid
-from .reading.finding import SCORED_COLUMNS, find_header
-from .reading.headings import match, spread
+from .reading import Column, Date, Layout, Question, Status, Table, Timestamp, Unreadable
 from .reading.outcome import Answers
+from .reading.reader import heads
+from .registry import KINDS, Importer, Refused
 
-KEY, ANYWAY = "kind", "anyway"
+KEY, ANYWAY, AUTO = "kind", "anyway", "auto"
+# What a needed column counts, beside 1 for any other; and how far ahead a kind must be for nobody to be asked.
+NEEDED, CLEAR_LEAD = 3.0, 1.5
+_TIME_OF_DAY = re.compile(r"[T ](?!00?:00)\d\d?:\d\d|:(?!00)\d\d")
 
 
 class Fit(NamedTuple):
-    """How many fields the headings name, and how many must have a column. `whole` needs no title row's help."""
+    """`complete`: no needed column is unknown."""
 
-    named: int
-    needed: int
+    score: float
     complete: bool
-    whole: bool
 
 
-def read_as(kind: UploadKind, file: IO[bytes], answers: Answers) -> Table:
-    """`kind.read`, which says so if the file looks like one of another kind."""
+def tell_kind(file: IO[bytes], answers: Answers, expected: str = "") -> Importer[Any] | Question:
+    """The file's kind, or the question to ask where two fit about as well. `expected` settles a near tie."""
     try:
+        fits = _fits(file, answers)
+    except Unreadable as error:
+        return _own_parser(file, error)
+    ranked = sorted(fits, key=lambda name: -fits[name].score)
+    near = [name for name in ranked if fits[name].score > fits[ranked[0]].score - CLEAR_LEAD]
+    if expected in near or (expected and not any(fit.complete for fit in fits.values())):
+        return KINDS[expected]
+    if len(near) == 1 and fits[near[0]].score >= NEEDED:
+        return KINDS[near[0]]
+    choices = tuple((name, KINDS[name].label) for name in dict.fromkeys([*ranked, *KINDS]))
+    likeliest = ranked[0] if ranked and fits[ranked[0]].score > 0 else ""
+    return Question(KEY, "What kind of file is this? Its headings do not settle it.", choices, likeliest)
+
+
+def read_as(kind: Importer[Any], file: IO[bytes], answers: Answers) -> Table:
+    """`kind.read`, which says so if the file looks like one of another kind."""
+    is_settled = answers.get(KEY) in (ANYWAY, kind.name) or kind.layout is None
+    try:
+        file.seek(0)
         table = kind.read(file, answers)
     except Unreadable as error:
-        if other := _better(kind, error.head, stuck=True):
-            raise Unreadable(_advice(kind, other)) from error
+        if not is_settled and (other := _better(kind, file, answers)):
+            raise Unreadable(_doubt(kind, other)) from error
         raise
-    stuck = any(question.key.startswith(("field:", "value:")) for question in table.questions)
-    if answers.get(KEY) != ANYWAY and (other := _better(kind, table.head, stuck)):
-        choice = (ANYWAY, f"It is no mistake: read it as “{kind.label}”")
-        table.questions.insert(0, Question(KEY, _advice(kind, other), (choice,)))
+    # A layout that needs only one column takes almost any table, so reading well proves nothing.
+    is_doubtful = _lacks_a_column(table) or (kind.layout and len(_needed(kind.layout)) < 2)
+    if is_doubtful and not is_settled and (other := _better(kind, file, answers)):
+        choices = (
+            (other.name, f"Do that: read it as “{other.label}”"),
+            (ANYWAY, f"It is no mistake: read it as “{kind.label}”"),
+        )
+        table.questions.insert(0, Question(KEY, _doubt(kind, other), choices, other.name))
+        table.frame, table.problems = table.frame.iloc[:0], []
     return table
 
 
-def _advice(kind: UploadKind, other: UploadKind) -> str:
+def _doubt(kind: Importer[Any], other: Importer[Any]) -> str:
     return (
         f"By its headings, this file is of the kind “{other.label}”, not “{kind.label}”. "
         f"Upload it again as “{other.label}” ({other.name})."
     )
 
 
-def _better(kind: UploadKind, head: Grid | None, stuck: bool) -> UploadKind | None:
-    if head is None or kind.layout is None:
+def _better(kind: Importer[Any], file: IO[bytes], answers: Answers) -> Importer[Any] | None:
+    try:
+        fits = _fits(file, answers)
+    except Unreadable:
         return None
-    own = _fit(head, kind.layout)
-    # A layout that needs only one column takes almost any table, so reading well proves nothing.
-    undemanding = own.needed < 2
-    if not stuck and not undemanding:
-        return None
-    fits = {other: _fit(head, other.layout) for other in KINDS.values() if other is not kind and other.layout}
+    own = fits.get(kind.name, Fit(0, False))
     rivals = [
-        other
-        for other, fit in fits.items()
-        if (undemanding and fit.whole and fit.needed > own.needed)
-        or (stuck and fit.complete and fit.named > max(own.named * (1 + own.complete), 1))
+        name for name, fit in fits.items() if fit.complete and fit.score >= max(own.score + CLEAR_LEAD, NEEDED + 1)
     ]
-    return max(rivals, key=lambda other: fits[other].named, default=None)
+    return KINDS[max(rivals, key=lambda name: fits[name].score)] if rivals else None
 
 
-def _fit(head: Grid, layout: Layout) -> Fit:
-    header = find_header(head, layout)
-    headings = [heading for heading in header.headings[:SCORED_COLUMNS] if heading] if header else []
-    named = {field.name for field in layout.fields if any(match(heading, field) for heading in headings)}
-    if layout.wide and any(spread(heading, layout) for heading in headings):
-        named |= {layout.wide.value, layout.wide.date}
-    needed = [
-        *(
-            (field.name,)
-            for field in layout.fields
-            if field.required and (field.kind.dimension or not field.from_title)
-        ),
-        *layout.one_of,
-    ]
-    complete = all(named.intersection(group) for group in needed)
-    whole = complete and all(field.name in named for field in layout.fields if field.required)
-    return Fit(len(named), len(needed), complete, whole)
+def _own_parser(file: IO[bytes], refusal: Unreadable) -> Importer[Any]:
+    for kind in KINDS.values():
+        if kind.layout is None:
+            with suppress(Unreadable, Refused):
+                file.seek(0)
+                kind.read(file, {})
+                return kind
+    raise refusal
+
+
+def _fits(file: IO[bytes], answers: Answers) -> dict[str, Fit]:
+    fits: dict[str, Fit] = {}
+    for head in heads(file, answers.get("sheet", "")):
+        for kind in KINDS.values():
+            if kind.layout:
+                with suppress(Unreadable, Refused):
+                    fit = _fit(kind.read(io.BytesIO(head), {}), kind.layout)
+                    fits[kind.name] = max(fit, fits.get(kind.name, fit))
+    return fits
+
+
+def _needed(layout: Layout) -> list[tuple[str, ...]]:
+    return [*((field.name,) for field in layout.fields if field.required), *layout.one_of]
+
+
+def _lacks_a_column(table: Table) -> bool:
+    return any(question.key.startswith(("field:", "value:")) for question in table.questions)
+
+
+def _fit(table: Table, layout: Layout) -> Fit:
+    read = {column.field: column for column in table.columns if column.status == Status.READ and column.field}
+    # A column that fits two fields, such as a depth with no unit, is asked about but is not missing.
+    unsure = sum(
+        question.key.startswith("unit:") and question.key[5:] not in layout.by_name for question in table.questions
+    )
+    found = sum(any(name in read for name in group) for group in _needed(layout))
+    needed = {name for group in _needed(layout) for name in group}
+    missing = sum(
+        question.key.startswith("field:") and question.key[6:] in needed - read.keys() for question in table.questions
+    )
+    score = NEEDED * (found + min(unsure, 1) - missing / 2) + len(read.keys() - needed)
+    score += sum(_by_clock(column, layout) for column in read.values())
+    return Fit(score, not missing)
+
+
+def _by_clock(column: Column, layout: Layout) -> float:
+    """Historians and work orders give the time of day, and surveys seldom do."""
+    field = layout.by_name.get(column.field)
+    if not field or not isinstance(field.kind, Date) or column.profile.share(_TIME_OF_DAY.search) < 0.5:
+        return 0
+    return NEEDED if isinstance(field.kind, Timestamp) else -NEEDED

@@ -12,15 +12,17 @@ from integrity.accounts.access import has_role, require, require_role_anywhere
 from integrity.accounts.models import Role
 
 from . import orphans
-from .kinds import Refused
+from .kinds import KINDS, Refused
 from .models import SavedMapping, Upload, stored_name
+from .recognising import KEY as KIND
 
 State = Upload.State
 OPEN = (State.ASKING, State.READY, State.FAILED, State.CANCELLED)
 # Answers that hold for every file of a vendor, unlike a date, a tag or a decision about stored data.
 LASTING = (
     *("column", "field", "unit", "date_order", "decimal", "fractions"),
-    *("word", "groups", "blanks", "encoding", "sheet", "time_zone", "pressure_reference"),
+    *("tag", "average_depth", "joints_start_at_welds", "depth_at_dent", "planned"),
+    *("title", "block", "footer", "word", "groups", "blanks", "encoding", "sheet", "time_zone", "pressure_reference"),
 )
 
 
@@ -32,7 +34,10 @@ def start(
     answers: Mapping[str, str] | None = None,
     mapping: SavedMapping | None = None,
 ) -> Upload:
-    """Keep the file and queue its preview. `user` is None for the product's own files."""
+    """Keep the file and queue its preview. `user` is None for the product's own files.
+
+    With no `kind`, or with the answer `kind=auto`, the worker tells the kind. `kind` is then only what was expected.
+    """
     if user:
         require_role_anywhere(user, Role.ENGINEER)
     digest = hashlib.sha256()
@@ -85,11 +90,24 @@ def answer(user: Any, upload: Upload, answers: Mapping[str, str], afresh: bool =
     with _from(OPEN, user, upload, "read again"):
         merged = {} if afresh else upload.answers
         merged = {key: value for key, value in {**merged, **answers}.items() if value}
-        if upload.preview.get("sheet") and merged.get("sheet") != upload.answers.get("sheet"):
+        merged = _without_unfounded(merged, upload)
+        if merged.get(KIND) in KINDS and merged[KIND] != upload.kind:
+            merged = {KIND: merged[KIND]}
+        elif upload.preview.get("sheet") and merged.get("sheet") != upload.answers.get("sheet"):
             # A tag or a date that was given for one sheet is not that of another.
-            merged = {key: value for key, value in merged.items() if key == "sheet"}
+            merged = {key: value for key, value in merged.items() if key in ("sheet", KIND)}
         mapping = None if afresh else upload.mapping
         upload.requeue(step=Upload.Step.PREVIEW, requested_by=user, answers=merged, mapping=mapping)
+
+
+def _without_unfounded(answers: dict[str, str], upload: Upload) -> dict[str, str]:
+    """A question that was found by reading ahead is asked again if an earlier one got another answer."""
+    unfounded = {
+        question["key"]
+        for question in upload.preview.get("questions", [])
+        if any(answers.get(key, assumed) != assumed for key, assumed in question.get("assumes", {}).items())
+    }
+    return {key: value for key, value in answers.items() if key not in unfounded}
 
 
 def commit(user: Any, upload: Upload, leave_out_problems: bool = False) -> None:
@@ -124,5 +142,6 @@ def save_mapping(user: Any, upload: Upload, name: str) -> SavedMapping:
         if mapping.owner != user and not has_role(user, Role.ADMINISTRATOR, None):
             raise Refused(f"Someone else has saved a mapping named {name}. Choose another name.")
         mapping.answers = answers
+        mapping.headings = [column["heading"] for column in upload.preview["columns"]]
         mapping.save()
     return mapping

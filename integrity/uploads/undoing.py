@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.db import models, transaction
 
@@ -11,12 +11,10 @@ from integrity.assets import history
 from integrity.assets.models import Equipment
 
 from .bulk import batches
-
-if TYPE_CHECKING:
-    from .models import Upload
+from .models import Upload
 
 
-def unused(upload: "Upload", model: Any, ids: Sequence[int], despite: Collection[type[models.Model]] = ()) -> Any:
+def unused(upload: Upload, model: Any, ids: Sequence[int], despite: Collection[type[models.Model]] = ()) -> Any:
     """Those of `ids` that nobody has edited since the commit, and to which no record refers."""
     return unreferenced(model.objects.filter(pk__in=ids, updated_at__lte=upload.committed_at), despite)
 
@@ -29,12 +27,12 @@ def unreferenced(records: Any, despite: Collection[type[models.Model]] = ()) -> 
     return records
 
 
-def delete_unused(upload: "Upload", model: Any, ids: Sequence[int]) -> None:
+def delete_unused(upload: Upload, model: Any, ids: Sequence[int]) -> None:
     for batch in batches(ids):
         unused(upload, model, batch).delete()
 
 
-def delete_unused_equipment(upload: "Upload", ids: Sequence[int]) -> None:
+def delete_unused_equipment(upload: Upload, ids: Sequence[int]) -> None:
     """Its analyses go too, as they rest on nothing now. If one of them is protected, the equipment stays."""
     for batch in batches(ids):
         with suppress(models.ProtectedError, models.RestrictedError), transaction.atomic():

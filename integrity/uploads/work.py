@@ -3,21 +3,18 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.db import IntegrityError, connection
 from django.db.models import ProtectedError, RestrictedError
 from django.utils import timezone
 
 from analytics.contract import Progress
+from integrity.analyses.queueing import refreshing_last
 
-from . import previews, saving
-from .kinds import Plan, Refused
-from .reading import Table
-from .recognising import read_as
-
-if TYPE_CHECKING:
-    from .models import Upload
+from . import interview, previews, saving
+from .kinds import Refused
+from .models import Upload
 
 logger = logging.getLogger(__name__)
 Store = Callable[[], None]
@@ -25,28 +22,31 @@ MOST_LINKS = 50
 _LOCK_KEY = 0x52454D41
 
 
-def preview(upload: "Upload", progress: Progress) -> Store:
-    table = _read(upload, progress)
+def preview(upload: Upload, progress: Progress) -> Store:
+    table = interview.read(upload, progress)
     progress(0.7, "Comparing it with what is stored")
-    outcome = previews.describe(upload, table, _plan(upload, table))
+    plan = interview.plan(upload, table)
+    interview.ask_ahead(upload, table)
+    outcome = previews.describe(upload, table, plan)
     return lambda: _save(upload, **outcome)
 
 
-def commit(upload: "Upload", progress: Progress) -> Store:
-    table = _read(upload, progress)
+def commit(upload: Upload, progress: Progress) -> Store:
+    table = interview.read(upload, progress)
     progress(saving.STARTS_AT, f"Saving {len(table.frame):,} rows")
 
     @_in_turn(upload)
     def store() -> None:
         saving.report(0, "Comparing it with what is stored")
         # Planned again under the lock, as other data may have come in since the preview.
-        outcome = previews.describe(upload, table, _plan(upload, table))
+        outcome = previews.describe(upload, table, interview.plan(upload, table))
         if previews.needs_another_look(upload.preview, outcome["preview"]):
             outcome["preview"]["outdated"] = True
             _save(upload, step="preview", **outcome)
             return
         saving.report(0.1, f"Saving {len(table.frame):,} rows")
-        linked = list(upload.importer.commit(upload, table))
+        with refreshing_last():
+            linked = list(upload.importer.commit(upload, table))
         sites = {getattr(record, "site_id", upload.site_id) for record in linked} or {upload.site_id}
         _save(
             upload,
@@ -60,7 +60,7 @@ def commit(upload: "Upload", progress: Progress) -> Store:
     return store
 
 
-def undo(upload: "Upload", progress: Progress) -> Store:
+def undo(upload: Upload, progress: Progress) -> Store:
     @_in_turn(upload)
     def store() -> None:
         saving.report(0.1, "Taking back what it saved")
@@ -75,35 +75,8 @@ def undo(upload: "Upload", progress: Progress) -> Store:
     return store
 
 
-def _read(upload: "Upload", progress: Progress) -> Table:
-    """A saved mapping only names columns and answers what is asked: it never overrules what a file states."""
-    saved = upload.mapping.answers if upload.mapping else {}
-    upload.answers = {key: value for key, value in saved.items() if key.startswith("column:")} | upload.answers
-    while True:
-        progress(0.1, "Reading the file")
-        try:
-            with upload.file.storage.open(str(upload.file.name)) as stored:
-                table = read_as(upload.importer, stored.file, upload.answers)
-        except FileNotFoundError as error:
-            raise Refused("The stored file is missing from the server. Upload it again.") from error
-        known = [
-            question
-            for question in table.questions
-            if question.key not in upload.answers and saved.get(question.key) in dict(question.choices)
-        ]
-        if not known:
-            return table
-        upload.answers |= {question.key: saved[question.key] for question in known}
-        upload.preview["answered"] = [*upload.preview.get("answered", []), *map(previews.question_json, known)]
-
-
-def _plan(upload: "Upload", table: Table) -> Plan:
-    plan = Plan() if table.questions else upload.importer.plan(upload, table)
-    return Plan() if table.questions else plan
-
-
 @contextmanager
-def _in_turn(upload: "Upload") -> Iterator[None]:
+def _in_turn(upload: Upload) -> Iterator[None]:
     """Two files may name the same new record. SQLite's transactions already take turns."""
     with saving.reporting(str(upload.file.name)):
         if connection.vendor == "postgresql":
@@ -122,5 +95,6 @@ def _link(record: Any) -> dict[str, Any]:
     return {"model": record._meta.label_lower, "id": record.pk, "name": str(record), "url": record.get_absolute_url()}
 
 
-def _save(upload: "Upload", **changes: Any) -> None:
-    type(upload).objects.filter(pk=upload.pk).update(answers=upload.answers, **changes)
+def _save(upload: Upload, **changes: Any) -> None:
+    known = {name: getattr(upload, name) for name in ("answers", "kind", "target_id", "mapping_id", "site_id")}
+    Upload.objects.filter(pk=upload.pk).update(**known | changes)

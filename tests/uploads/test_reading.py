@@ -95,7 +95,7 @@ def test_what_the_file_cannot_say_is_asked(text, key, answer, expected):
         ("S2,2190-01-01,3", "future"),
         ("S2,2016-02-30,3", "not a full date"),
         (",2016-09-14,3", "CML is missing"),
-        ("S1,2016-09-14,3", "duplicate of row 2"),
+        ("S1,2016-09-14,31", "duplicate of row 2"),
         ("S2,2016-09-14,30,6", "4 cells"),
     ],
 )

@@ -1,15 +1,30 @@
 """What a register's columns and words mean. A row is one component, or equipment that has none."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from integrity.uploads.reading import Choice, Date, Field, Kind, Layout, Number, Question, Table, Text, units
+from integrity.uploads.reading import (
+    Choice,
+    Column,
+    Date,
+    Field,
+    Harmless,
+    Kind,
+    Layout,
+    Number,
+    Question,
+    Table,
+    Text,
+    units,
+)
 from integrity.uploads.reading.cells import as_text, quoted
-from integrity.uploads.reading.headings import split_unit
+from integrity.uploads.reading.headings import match, split_unit
 from integrity.uploads.reading.layout import Context, Parsed
 from integrity.uploads.reading.naming import IGNORE
+from integrity.uploads.reading.numbers import unit_after
 from integrity.uploads.reading.outcome import Answers
 from integrity.uploads.reading.words import plain
 
@@ -17,6 +32,8 @@ NONE = "none of these"
 TWO_TO_ONE = "2:1 ellipsoidal head"
 # No code gives a joint less, so a number between 1 and this is a slip and no percentage.
 LEAST_PERCENT = 30
+# The bore of the heaviest pipe, as a share of its outside diameter.
+LEAST_BORE_SHARE = 0.3
 
 _HEAD = r"( (dished )?(head|end|hd)s?)?"
 _ELLIPSE = r"((semi ?)?(ellipsoidal|elliptical|ellip|ellipsoid)|s ?e)"
@@ -69,6 +86,28 @@ AMBIGUOUS = {
     re.compile(r"pressure|mawp"): ("design_pressure_mpa",),
 }
 
+COMPANIONS = (
+    Harmless(
+        "design data that no analysis uses",
+        (
+            re.compile(
+                r"(\w+ ){0,2}(temp|temperature|mdmt|material|volume|weight|length|height|insulation|schedule)( \w+)?"
+            ),
+            re.compile(r"(corrosion|corr) allow(ance)?|ca|sch|nps|size|(operating|test|hydrotest|set) pressure"),
+        ),
+    ),
+    Harmless(
+        "a record of the maker or the owner",
+        (
+            re.compile(r"(\w+ )?(manufacturer|maker|vendor|model|serial|drawing|dwg|code|standard|fluid|status|owner)"),
+            re.compile(r"p id|national board|year( built| of manufacture)?"),
+        ),
+    ),
+    Harmless(
+        "an inspection's date", (re.compile(r"(last|next) (\w+ )?(inspection|inspected|insp|due)( \w+)?"),), ("dates",)
+    ),
+)
+
 
 class Efficiency(Kind):
     """`0.85`, `85` and `85%` are all the same. A workbook stores a percentage as a fraction, whatever its heading."""
@@ -87,6 +126,23 @@ class Efficiency(Kind):
 
 def _length(name: str, label: str, *synonyms: str | re.Pattern[str]) -> Field:
     return Field(name, label, Number(units.LENGTH), (label, *synonyms), from_title=True)
+
+
+def _claim(columns: Sequence[Column], answers: Answers) -> dict[int, str]:
+    """A bare `ID` is the inside diameter only if its values are. Else it numbers the rows, or is asked about."""
+    outside = REGISTER.by_name["outside_diameter_mm"]
+    outsides = [column.profile.median for column in columns if match((column.heading,), outside)]
+    claims = {}
+    for index, column in enumerate(columns):
+        profile = column.profile
+        if plain(column.heading) != "id" or profile.holds == "empty" or any(map(unit_after, profile.cells)):
+            continue
+        fits = bool(outsides) and LEAST_BORE_SHARE < profile.median / outsides[0] < 1
+        if profile.counts_up and (profile.filled > 2 or not fits) and (profile.filled > 1 or profile.median == 1):
+            column.pass_over("row numbers")
+        elif profile.holds != "numbers" or (not fits if outsides else profile.rises and profile.filled > 1):
+            claims[index] = ""
+    return claims
 
 
 def _finish(table: Table, answers: Answers) -> None:
@@ -132,7 +188,7 @@ def _fill_places(table: Table, answers: Answers) -> None:
         elif blank.any() and answer != "none":
             text = f"Row {frame['row'][blank].iloc[0]} gives no {name}. Does a blank {name} mean “as above”?"
             choices = (("above", f"Yes: it is {above[blank].iloc[0]}"), ("none", "No, it is not given"))
-            table.ask(Question(f"blanks:{name}", text, choices))
+            table.ask(Question(f"blanks:{name}", text, choices, "above"))
         site_block = (frame["site"].fillna("") != frame["site"].fillna("").shift()).cumsum()
 
 
@@ -206,6 +262,8 @@ REGISTER = Layout(
         ),
     ),
     finish=_finish,
+    claim=_claim,
+    harmless=COMPANIONS,
     example=(
         (
             *("Site", "Unit", "Tag", "Description", "Class", "Consequence", "In service since", "External id"),

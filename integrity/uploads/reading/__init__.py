@@ -6,9 +6,9 @@ A file reads correctly, or `Table.questions` says what it cannot tell. `Unreadab
 from . import units
 from .clocks import Clock
 from .dates import Date, Timestamp
-from .layout import Field, Kind, Layout, Wide
+from .layout import Field, Harmless, Kind, Layout, Wide
 from .numbers import Number
-from .outcome import Column, Problem, Question, Table, Unreadable
+from .outcome import Column, Problem, Question, Status, Table, Unreadable
 from .reader import read
 from .words import Choice, Text
 
@@ -18,11 +18,13 @@ __all__ = [
     "Column",
     "Date",
     "Field",
+    "Harmless",
     "Kind",
     "Layout",
     "Number",
     "Problem",
     "Question",
+    "Status",
     "Table",
     "Text",
     "Timestamp",

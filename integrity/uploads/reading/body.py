@@ -5,39 +5,35 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .cells import Cell, Cells, Grid, as_text, quoted
+from .cells import Cell, Cells, Grid, as_text, is_error, quoted
+from .errors import Unreadable
 from .finding import Header
-from .headings import match, rank, unit_in_title
+from .headings import match
 from .layout import Field, is_blank
 from .naming import Naming
 from .numbers import is_number
-from .outcome import Problem, Question, Unreadable
+from .outcome import Problem, Question
+from .titles import LABEL, Statements, read_statements
 from .words import Text, plain
 
-_LABEL = re.compile(r"([^\d:=]{2,60})[:=]\s*(.*)", re.DOTALL)
 _RULE = re.compile(r"[-–—_=*+:\s]*")
-_TOTAL = re.compile(r"(grand |sub)?totals?|sum|average|avg|mean|min(imum)?|max(imum)?|count", re.I)
-_UNIT_LABEL = re.compile(r"(\w+ )?(units?|uom|unidad(es)?|einheit|unites?)( of measure(ment)?)?")
-
-
-def is_unit_label(text: str) -> bool:
-    return bool(_UNIT_LABEL.fullmatch(plain(text)))
+_SUMMARY = (
+    r"(grand |sub ?)?totals?|sum|average|avg|mean|median|min(imum)?|max(imum)?|count|std\.? ?dev\.?"
+    r"|lowest|highest|thinnest|thickest|m[ií]nim[oa]|m[aá]xim[oa]|promedio|m[eé]dia|moyenne|mittelwert"
+)
+_OF = r"readings?|(wall )?thickness|thk|wall|values?|measured|recorded|found|of all|overall"
+TOTAL = re.compile(rf"(overall )?({_SUMMARY})\.?( ({_OF})){{0,3}}( ?\(\w+\))?", re.I)
 
 
 @dataclass
 class Body:
-    """`rows` indexes the data rows. `stated` has, by field, what titles and captions say from which row on."""
+    """`rows` indexes the data rows. `stated` has what titles and captions say."""
 
     rows: np.ndarray
-    stated: dict[str, dict[int, str]]
-
-    def stated_cells(self, name: str) -> Cells:
-        statements = self.stated.get(name, {})
-        codes = np.searchsorted(sorted(statements), self.rows).astype(np.int32)
-        return Cells(codes, np.array(["", *(statements[row] for row in sorted(statements))], dtype=object))
+    stated: Statements
 
 
-def find_body(grid: Grid, naming: Naming) -> Body:
+def find_body(grid: Grid, naming: Naming, titles: Statements) -> Body:
     header, table = naming.header, naming.table
     count = np.zeros(len(grid), np.int32)
     first_column = np.zeros(len(grid), np.int32)
@@ -53,9 +49,7 @@ def find_body(grid: Grid, naming: Naming) -> Body:
     for row in _repeated_headings(grid, naming, data):
         data[row] = False
         table.skipped.append(Problem(row + 1, "", "The headings again."))
-    body = Body(np.flatnonzero(data & (count > 1)), {})
-    for row in range(header.first):
-        _read_statements(grid.row(row), row, naming, body)
+    body = Body(np.flatnonzero(data & (count > 1)), titles)
     by_index = {source.index: source.field for source in naming.sources}
     lone = (count == 1) & (len(grid.columns) > 1)
     for row in map(int, np.flatnonzero(data & (wordy | lone))):
@@ -64,11 +58,11 @@ def find_body(grid: Grid, naming: Naming) -> Body:
         if field and field.stands_alone and not wordy[row] and (first_column[row] or " " not in text):
             continue
         # In a column that is not read, `Min` on row after row is a remark, but a single one heads a summary.
-        summary = not field and _TOTAL.fullmatch(text) and grid.columns[first_column[row]].occurs_once(row)
+        summary = not field and TOTAL.fullmatch(text) and grid.columns[first_column[row]].occurs_once(row)
         if summary or _is_caption(text, field, count[row], len(grid.columns)):
             data[row] = False
             table.skipped.append(Problem(row + 1, "", f"A caption or total, not data: {quoted(text)}."))
-            stated = _read_statements(grid.row(row), row, naming, body)
+            stated = read_statements(grid.row(row), row, naming, body.stated)
             if field and field.fill_down and count[row] == 1 and not stated:
                 _group_caption(grid.columns[first_column[row]], row, field, naming, body)
     for row, message in _misaligned(grid, header, data):
@@ -84,11 +78,13 @@ def find_body(grid: Grid, naming: Naming) -> Body:
 
 
 def _is_label_or_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and not cell[:1].isdigit() and bool(_LABEL.fullmatch(cell) or _TOTAL.fullmatch(cell))
+    return isinstance(cell, str) and not cell[:1].isdigit() and bool(LABEL.fullmatch(cell) or TOTAL.fullmatch(cell))
 
 
 def _is_caption(text: str, field: Field | None, filled: int, width: int) -> bool:
-    if _TOTAL.fullmatch(text):
+    if is_error(text):
+        return field is None
+    if TOTAL.fullmatch(text):
         return field is not None or filled == 1
     if filled > 1:
         return text.endswith(":") or (filled < width - 1 and ": " in text)
@@ -135,48 +131,6 @@ def _repeated_headings(grid: Grid, naming: Naming, data: np.ndarray) -> list[int
     return [int(row) for row in np.flatnonzero(repeats & data)]
 
 
-def _pairs(cells: list[str]) -> list[tuple[str, str]]:
-    """`label: value` in one cell, or a label with its value in the next."""
-    cells = [cell.lstrip("# ") for cell in cells if cell]
-    pairs = []
-    for cell, following in zip(cells, [*cells[1:], ""], strict=False):
-        following = "" if following.endswith(":") else following
-        for piece in re.split(r"(?<!:)\s{2,}|[;|\n]|,\s(?=[^\d:]+:)", cell[:500]):
-            labelled = _LABEL.fullmatch(piece.strip())
-            pairs.append((labelled[1], labelled[2] or following) if labelled else (piece, following))
-    return [(label.strip(), value.strip()) for label, value in pairs if value]
-
-
-def _read_statements(cells: list[str], row: int, naming: Naming, body: Body) -> bool:
-    """Record what a title row or caption says of any field, and return whether it said anything."""
-    pairs, said = _pairs(cells), False
-    for field in naming.layout.fields:
-        if not field.from_title:
-            continue
-        if dimension := field.kind.dimension:
-            values = [value for label, value in pairs if is_unit_label(label) and dimension.find(value)]
-            units = [unit_in_title(cell, field) for cell in cells if cell and not any(map(is_number, cells))]
-            values += [unit.symbol for unit in units if unit]
-        else:
-            ranked = [(position, value) for label, value in pairs if (position := rank(label, field)) is not None]
-            values = [value for _, value in sorted(ranked)[:1]]
-        if values:
-            said = True
-            _state(body, naming, field, row, values[0])
-    return said
-
-
-def _state(body: Body, naming: Naming, field: Field, row: int, value: str) -> None:
-    statements = body.stated.setdefault(field.name, {})
-    earlier = list(statements.values())
-    if row < naming.header.first and earlier and plain(earlier[-1]) != plain(value) and field.name not in naming.given:
-        options = tuple((option, option) for option in (earlier[-1], value))
-        key = f"value:{field.name}"
-        if not naming.answers.get(key):
-            naming.table.ask(Question(key, f"The title rows give more than one {field.label}. Which is it?", options))
-    statements[row] = value
-
-
 def _group_caption(column: Cells, row: int, field: Field, naming: Naming, body: Body) -> None:
     """A name alone on its row, over blank cells, may head a group or may be a page footer."""
     below = body.rows[np.searchsorted(body.rows, row) :][:1]
@@ -185,10 +139,10 @@ def _group_caption(column: Cells, row: int, field: Field, naming: Naming, body: 
     key = f"groups:{field.name}"
     answer = naming.answers.get(key)
     if answer == "yes":
-        body.stated.setdefault(field.name, {})[row] = as_text(column[row])
+        body.stated.values.setdefault(field.name, {})[row] = as_text(column[row])
     elif answer != "no":
         text = f"Row {row + 1} holds only {quoted(column[row])}. Do such rows name the {field.label} of the rows below?"
-        naming.table.ask(Question(key, text, (("yes", "Yes"), ("no", "No, they are captions"))))
+        naming.table.ask(Question(key, text, (("yes", "Yes"), ("no", "No, they are captions")), "yes"))
 
 
 def _misaligned(grid: Grid, header: Header, data: np.ndarray) -> list[tuple[int, str]]:

@@ -1,11 +1,11 @@
 """A sheet in memory. A column holds each distinct value once, so that it is parsed once however often it occurs."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice, zip_longest
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,36 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad\x00\x1a")) |
 _FULL_WIDTH = {code + 0xFEE0: code for code in b"0123456789.,+-/:"}
 _PLAINER = _INVISIBLE | _FULL_WIDTH
 _GUARDED = re.compile(r"""="(.*)"|'([=+\-@].*)""", re.DOTALL)
+# As Excel writes them in several languages, as LibreOffice does, and the hashes of a column that is too narrow.
+_ERROR = re.compile(
+    r"#(?:N/[ABD]|NV|SAKNAS!|[¡¿]?[^\W\d_][\w/ .]{1,24}[!?]|GETTING_DATA|#{2,})|Err:5\d\d",
+    re.IGNORECASE,
+)
+
+
+class Shown(float):
+    """A workbook's number with the text that its format gives it. As names, 1.1 and 1.10 differ."""
+
+    text: str
+
+    def __new__(cls, value: float, text: str) -> Self:
+        number = super().__new__(cls, value)
+        number.text = text
+        return number
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Shown) and (float(self), self.text) == (float(other), other.text)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash((float(self), self.text))
+
+
+def is_error(cell: Cell) -> bool:
+    """True for what a failed formula leaves, such as `#N/A`."""
+    return isinstance(cell, str) and cell.startswith(("#", "Err:")) and bool(_ERROR.fullmatch(cell))
 
 
 def tidy(text: str) -> str:
@@ -36,6 +66,11 @@ def as_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
+def as_shown(cell: Cell) -> str:
+    """The cell as the person sees it, which may have fewer digits than its value."""
+    return cell.text if isinstance(cell, Shown) else as_text(cell)
+
+
 def quoted(cell: Cell) -> str:
     text = " ".join(as_text(cell).split())
     return f"“{text[:60]}…”" if len(text) > 60 else f"“{text}”"
@@ -43,6 +78,10 @@ def quoted(cell: Cell) -> str:
 
 def letter(index: int) -> str:
     return (letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def column_index(letters: str) -> int:
+    return sum((ord(each) - ord("A") + 1) * 26**place for place, each in enumerate(reversed(letters[:8]))) - 1
 
 
 @dataclass(frozen=True)
@@ -91,6 +130,20 @@ class Cells:
     def expand(self) -> np.ndarray:
         return self.values[self.codes]
 
+    def with_cells(self, rows: np.ndarray, cells: "Cells") -> "Cells":
+        """A copy in which `rows` hold `cells`."""
+        order = np.arange(len(self.codes))
+        order[rows] = len(order) + np.arange(len(rows))
+        return Cells.join([self, cells]).take(order)
+
+
+class Merge(NamedTuple):
+    """A cell that is merged down from row `first` to row `last`."""
+
+    column: int
+    first: int
+    last: int
+
 
 @dataclass
 class Grid:
@@ -100,6 +153,7 @@ class Grid:
     widths: np.ndarray
     separator: str = ""
     facts: list[str] = field(default_factory=list)
+    merges: list[Merge] = field(default_factory=list)
 
     @classmethod
     def of(cls, rows: Iterable[Sequence[Any]], clean: Callable[[Any], Cell] = tidy) -> "Grid":
@@ -127,4 +181,20 @@ class Grid:
         return Grid([column.take(top) for column in self.columns], self.widths[top], self.separator)
 
     def row(self, index: int) -> list[str]:
-        return [as_text(column[index]) for column in self.columns]
+        return [as_shown(column[index]) for column in self.columns]
+
+    def only(self, indices: Collection[int]) -> "Grid":
+        """The same sheet with every other column blank."""
+        blank = Cells.constant("", len(self))
+        return replace(self, columns=[cells if index in indices else blank for index, cells in enumerate(self.columns)])
+
+    def unmerged(self, from_row: int, indices: Collection[int]) -> "Grid":
+        """In these columns, a cell that is merged down from `from_row` or below stands in each of its rows."""
+        orders: dict[int, np.ndarray] = {}
+        for index, first, last in self.merges:
+            if first >= from_row and index in indices:
+                if index not in orders:
+                    orders[index] = np.arange(len(self))
+                orders[index][first : last + 1] = first
+        columns = [cells.take(orders[index]) if index in orders else cells for index, cells in enumerate(self.columns)]
+        return replace(self, columns=columns)

@@ -24,6 +24,7 @@ class Clock(Kind):
     """Reads `6:30`, `06.02`, `6,42`, spreadsheet times and degrees."""
 
     dimension: Dimension = Dimension((_CLOCK, _DEGREES, _DECIMAL_HOURS, _DAY_FRACTION))
+    accepts = ("times", "numbers")
 
     def parse(self, cells: np.ndarray, context: Context) -> Parsed:
         values = np.full(len(cells), np.nan)

@@ -5,6 +5,7 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ import pandas as pd
 from .cells import Cells, as_text, quoted
 from .layout import Context, Kind, Parsed, is_blank
 from .outcome import Question
+from .profile import Holds
 from .words import plain
 
 _MONTH_NAMES = (
@@ -54,7 +56,13 @@ _ORDERS = {
     "ymd": "ymd",
 }
 _NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-EARLIEST = np.datetime64("1900-01-01")
+_MONTH_ONLY = re.compile(
+    r"(?P<name>[^\W\d_]{3,10})\.?[-/ ,']+(?P<year>(?:19|20)?\d\d)"
+    r"|(?P<number>\d\d?)[-/.](?P<long>(?:19|20)\d\d)|(?P<first>(?:19|20)\d\d)[-/](?P<last>\d\d?|[^\W\d_]{3,10})"
+)
+# Spreadsheets and databases write 1900, or the day before it, for a date that is not known.
+EARLIEST = np.datetime64("1901-01-01")
+_PLACEHOLDER = re.compile(r"(?<!\d)(?:1[0-8]\d\d|1900|000[01])(?![\d:])|^00:00:00$")
 
 
 def readings_of(text: str, this_year: int) -> dict[str, dt.date]:
@@ -79,6 +87,22 @@ def readings_of(text: str, this_year: int) -> dict[str, dt.date]:
             options["ymd"] = (first, second, third)
     dates = {order: _date(*option, this_year) for order, option in options.items()}
     return {order: date for order, date in dates.items() if date}
+
+
+def month_of(text: str, this_year: int) -> dt.date | None:
+    """The first of the month that `Mar-21` or `03/2021` names."""
+    found = _MONTH_ONLY.fullmatch(text)
+    if not found:
+        return None
+    month = found["name"] or found["number"] or found["last"]
+    number = month if month.isdigit() else str(MONTHS.get(plain(month), 0))
+    return _date(found["year"] or found["long"] or found["first"], number, "1", this_year)
+
+
+def is_date(text: str) -> bool:
+    """Whether text is written as a date, or as a month. A spreadsheet's day number is not."""
+    year = dt.date.today().year
+    return bool(readings_of(_TIME.sub("", text[:60]), year) or month_of(text, year))
 
 
 def _date(year: str, month: str, day: str, this_year: int) -> dt.date | None:
@@ -113,7 +137,9 @@ def _decide_order(texts: Sequence[str], options: Sequence[dict[str, dt.date]], c
     )
     parts = "the day, the month or the year" if "ymd" in dates else "the day or the month"
     why = "No date in the file settles it." if fitting else "The dates in the file do not agree."
-    context.ask(Question("date_order", f"In the date {quoted(text)}, is {parts} first? {why}", choices))
+    likeliest = "mdy" if context.us_units and "." not in text else "dmy"
+    suggested = likeliest if likeliest in fitting else ""
+    context.ask(Question("date_order", f"In the date {quoted(text)}, is {parts} first? {why}", choices, suggested))
     return "dmy"
 
 
@@ -151,12 +177,21 @@ def _moments(texts: list[str], context: Context, to_utc: bool) -> np.ndarray:
     return dates[distinct.codes] + pd.to_timedelta(seconds, unit="s").round("us").to_numpy("timedelta64[us]")
 
 
+def _complaint(text: str, value: np.datetime64) -> str:
+    if value < EARLIEST or _PLACEHOLDER.search(text):
+        return f"{quoted(text)} is in 1900 or before, as programs write a date that is not known."
+    return f"{quoted(text)} is not a full date with a day, a month and a year."
+
+
 @dataclass(frozen=True)
 class Date(Kind):
     """A day; any time of day is dropped. Dates after today are problems unless `future` allows them."""
 
     future: bool = False
+    # A month with no day is read as its first.
+    months: bool = False
     precision = "D"
+    accepts: ClassVar[tuple[Holds, ...]] = ("dates",)
 
     def parse(self, cells: np.ndarray, context: Context) -> Parsed:
         texts = np.array([as_text(cell) for cell in cells], dtype=object)
@@ -166,8 +201,12 @@ class Date(Kind):
         if iso.any():
             context.note(_NAMES["ymd"])
         values[~iso] = _moments(list(texts[~iso]), context, to_utc=self.precision != "D")
+        for index in np.flatnonzero(np.isnat(values)) if self.months else ():
+            if month := month_of(texts[index], context.today.year):
+                values[index] = month
+                context.note("a month with no day is read as its first day")
         faults = {
-            int(index): f"{quoted(texts[index])} is not a full date with a day, a month and a year."
+            int(index): _complaint(texts[index], values[index])
             for index in np.flatnonzero(np.isnat(values) | (values < EARLIEST))
             if not is_blank(texts[index])
         }
@@ -188,3 +227,4 @@ class Timestamp(Date):
     """A date with its time of day. One that states its offset is converted to UTC."""
 
     precision = "us"
+    accepts = ("dates", "times")

@@ -12,9 +12,11 @@ import numpy as np
 from charset_normalizer import from_bytes
 
 from .cells import Grid
+from .errors import Unreadable
+from .finding import Header
 from .formats import SAVE_AS
 from .limits import check_size
-from .outcome import Answers, Question, Unreadable
+from .outcome import Answers, Question
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 CODE_PAGES = {
@@ -43,13 +45,14 @@ _NOT_WESTERN = re.compile(
     rb"|[\x81\x8d\x8f\x90\x9d]|[A-Za-z][\x80-\x91\x95-\x9f\xa1-\xaf\xb1-\xb3\xb9\xbc-\xbf][a-z]"
 )
 HEAD_ROWS = 120
+HEAD_BYTES = 1 << 20
 
 
 class Delimited:
     """A text file. `doubt` is the question to ask if its code page is uncertain and turns out to matter."""
 
-    def __init__(self, file: IO[bytes], answers: Answers) -> None:
-        self._file = file
+    def __init__(self, file: IO[bytes], answers: Answers, most_bytes: int | None = None) -> None:
+        self._file = io.BytesIO(file.read(most_bytes)) if most_bytes else file
         self.doubt: Question | None = None
         self.encoding = self._marked_encoding()
         foreign = self._scan()
@@ -114,8 +117,14 @@ class Delimited:
         grid.facts = [f"{name} text" + (f", separated by {SEPARATORS[separator]}." if len(grid.columns) > 1 else ".")]
         return grid
 
-    def best_grid(self, score: Callable[[Grid], float]) -> Grid:
-        """Split by the separator that gives the best headings and then the most regular rows."""
+    def top(self, lines: int) -> bytes:
+        """The first lines, in UTF-8."""
+        self._file.seek(0)
+        text = self._file.read(HEAD_BYTES).decode(self.encoding, "replace")
+        return "".join(islice(io.StringIO(text, newline=""), lines)).encode()
+
+    def best_grid(self, find: Callable[[Grid], Header | None]) -> Grid:
+        """Split by the separator whose headings the rows under them fit; else by the best headings."""
         ranks, refusal, is_regular = {}, None, False
         for separator in SEPARATORS:
             try:
@@ -133,15 +142,25 @@ class Delimited:
                 continue
             # Where a true separator splits every row alike, spaces only part the words of its cells.
             is_regular |= bool(usual > 2 and len(widths) > 1 and (widths == usual).all())
-            named = int(score(head))
+            header = find(head)
+            named = int(header.score) if header else 0
             # A lone heading over `0,12` is one column with decimal commas.
             split = usual > 1 and separator != " " and (not named or usual in widths[:1] or len(set(widths)) > 2)
-            ranks[separator] = (named - (separator == " ") / 2, split, np.mean(widths == usual))
+            ranks[separator] = (_fit(head, header), named - (separator == " ") / 2, split, np.mean(widths == usual))
         if refusal and not ranks:
             raise refusal
         grid = self.grid(max(ranks, key=lambda separator: ranks[separator]))
         _check_quotes(grid)
         return grid
+
+
+def _fit(head: Grid, header: Header | None) -> float:
+    """The share of the rows under known headings that are as wide as they, if most are. A title's commas fail this."""
+    if not header or not header.score or head.separator == " ":
+        return 0.0
+    width, below = head.widths[header.end - 1], head.widths[header.end :]
+    share = float(np.mean(below[below > 0] == width)) if below.any() and width > 1 else 0.0
+    return share if share >= 0.5 else 0.0
 
 
 def _check_quotes(grid: Grid) -> None:

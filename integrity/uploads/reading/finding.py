@@ -1,12 +1,14 @@
 """Find the headings among title rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .cells import Grid
-from .headings import Heading, match, spread
+from .dates import is_date
+from .headings import Heading, match
 from .layout import Field, Layout
 from .numbers import is_number
 from .units import KNOWN
+from .wide_headings import spread
 
 SEARCHED_ROWS = 100
 MAX_HEADER_ROWS = 3
@@ -23,6 +25,11 @@ class Header:
     end: int
     headings: tuple[Heading, ...]
     score: float = 0.0
+    # The row just above them, where its cells may speak of the columns under them.
+    above: tuple[str, ...] = ()
+
+    def over(self, index: int) -> str:
+        return self.above[index] if index < len(self.above) else ""
 
 
 def find_header(grid: Grid, layout: Layout) -> Header | None:
@@ -39,9 +46,26 @@ def find_header(grid: Grid, layout: Layout) -> Header | None:
                 continue
             headings = _stack(block)
             score = _score(headings[:SCORED_COLUMNS], layout) + _units_row(block, layout)
+            score += _dates_down(headings, rows[first + height : first + height + 1], layout) if score < 3 else 0
             if score >= 1 and score > (best.score if best else 0):
                 best = Header(first, first + height, headings, score)
-    return best or _unknown_header(rows)
+    if best and best.first:
+        return replace(best, above=_above(rows[best.first - 1]))
+    return best or _blank_corner(rows) or _unknown_header(rows)
+
+
+def _above(row: list[str]) -> tuple[str, ...]:
+    is_title = _is_labelled(row) or not any(row[1:]) or any(character.isdigit() for character in "".join(row))
+    return () if is_title else tuple(row)
+
+
+def _dates_down(headings: tuple[Heading, ...], below: list[list[str]], layout: Layout) -> float:
+    """Where the other headings are names, only the row under them shows that they head the values."""
+    if not layout.wide or not layout.wide.name or not below or not any(map(is_number, below[0])):
+        return 0
+    date = layout.by_name[layout.wide.date]
+    pairs = zip(headings[:SCORED_COLUMNS], below[0], strict=False)
+    return 2.5 * any(heading and match(heading, date) and is_date(cell) for heading, cell in pairs)
 
 
 def _is_labelled(row: list[str]) -> bool:
@@ -69,6 +93,8 @@ def _parts(parts: list[str]) -> Heading:
 def _weight(field: Field, layout: Layout) -> float:
     # Title rows name equipment and dates too, so those count for less.
     needed = field.required or any(field.name in group for group in layout.one_of)
+    if field.keeps_row:
+        return 0.2
     return 3 if needed and not (field.from_title and not field.kind.dimension) else 1
 
 
@@ -83,6 +109,7 @@ def _score(headings: tuple[Heading, ...], layout: Layout) -> float:
             score += _weight(field, layout) + 0.1 * any(hit.unit for hit in found.values())
     if layout.wide and named and layout.wide.value not in named:
         columns = [column for heading in headings if heading and (column := spread(heading, layout))]
+        columns = [column for column in columns if not column.remark]
         if columns:
             known = [(bool(column.date), bool(column.point), bool(column.unit)) for column in columns]
             score += 3 + 0.1 * sum(map(any, zip(*known, strict=True))) + 0.001 * len(columns)
@@ -95,6 +122,24 @@ def _units_row(block: list[list[str]], layout: Layout) -> float:
     if len(block) == 1 or any(map(is_number, cells)):
         return 0
     return 0.05 * (2 * sum(bool(KNOWN.find(cell)) for cell in cells) >= len(cells))
+
+
+def _blank_corner(rows: list[list[str]]) -> Header | None:
+    """A historian heads its tags and not their times: the headings are the rows just above the first moment."""
+    for end, row in enumerate(rows):
+        timed = [index for index, cell in enumerate(row[:SCORED_COLUMNS]) if is_date(cell)]
+        if not timed or _is_labelled(row):
+            continue
+        tags = [index for index, cell in enumerate(row) if cell and index not in timed]
+        first = end
+        for above in reversed(rows[max(end - MAX_HEADER_ROWS, 0) : end]):
+            if any(above[index] for index in timed) or not any(above[index] for index in tags):
+                break
+            first -= 1
+        if first < end:
+            stacked = zip(*rows[first:end], strict=True)
+            return Header(first, end, tuple(_parts(list(filter(None, parts))) for parts in stacked))
+    return None
 
 
 def _unknown_header(rows: list[list[str]]) -> Header | None:

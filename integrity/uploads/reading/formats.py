@@ -2,7 +2,7 @@
 
 import re
 
-from .outcome import Unreadable
+from .errors import Unreadable
 
 ZIP = b"PK\x03\x04"
 OLE = b"\xd0\xcf\x11\xe0"

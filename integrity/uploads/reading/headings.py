@@ -1,11 +1,11 @@
-"""What a heading says: which field, in which unit, and in a wide table which date or point."""
+"""What a heading says: which field and in which unit, or that the column is harmless."""
 
 import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from .dates import MONTHS
-from .layout import Field, Layout
+from .layout import Field, Harmless, Layout
+from .profile import Holds
 from .units import KNOWN, Dimension, Unit
 from .words import matches, plain
 
@@ -18,23 +18,23 @@ LOOSE = 1000
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _NUMBERING = re.compile(r"^(?:no|n|nr|num) (?:de |of )?| (?:no|nr|n|num|number|id|name|ref)$")
 _FORMAT = re.compile(r"[dmyajt]{1,4}([-/. ])[dmyajt]{1,4}\1[dmyajt]{1,4}.*", re.I)
-_WORD = r"[^\W\d_]{3,10}\.?"
-_DATE = re.compile(
-    r"(?<!\d)(?:\d{1,4}[-/._]\d{1,2}[-/._]\d{1,4}(?:[T ]\d\d?:\d\d(?::\d\d)?(?: [AP]M)?)?|(?:19|20)\d{6}"
-    rf"|\d{{1,2}}(?:st|nd|rd|th|\.)?[-/ ]?({_WORD})[-/, ]*\d{{2,4}}"
-    rf"|({_WORD}) \d{{1,2}}(?:st|nd|rd|th)?,? \d{{4}}|[2-5]\d{{4}}$)(?!\d)"
+_ZONE = re.compile(r"(?i)utc|gmt|local|iso|us|uk")
+_CONTINUED = re.compile(r"(?i)\s*\(?\bcont(?:'?d|inued)?\b\.?\)?$|(?<=[a-z)\]])\.\d$")
+_COMMON = (
+    Harmless(
+        "remarks",
+        (
+            re.compile(r"(\w+ )?(remarks?|comments?|notes?|observations?|findings?|recommendations?|actions?)( \d)?"),
+            *("observaciones", "comentarios", "observações", "obs", "bemerkung", "bemerkungen", "remarques"),
+        ),
+        holds=("text",),
+    ),
+    Harmless(
+        "row numbers",
+        (re.compile(r"(row|rec|record|seq|sequence|serial|sl|sr|s|order)( (no|n|nr|number|id))?|no|nr|index|idx"),),
+        holds=("numbers",),
+    ),
 )
-_PERIOD = re.compile(rf"(?<!\d)(?:(?:({_WORD})[-/ ]|\d\d?[-/.])?(?:19|20)\d\d(?:-\d\d)?|({_WORD})-\d\d)(?!\d)")
-_POINT = re.compile(
-    r"(?:\d{1,3}(?:\.\d)? ?(?:°|º|deg(?:rees)?\.?)|\d{1,2}(?::00)? ?(?:o.? ?clock|h)|\d\d?:\d\d(?::00)?"
-    r"|(?:p|pt|point|punto|pos|position|reading|rdg|r|t|q|quadrant)[ .#_-]*(?:\d{1,3}|(?<=[ ._-])[a-h])"
-    r"|top|bottom|btm|left|right|north|south|east|west|intrados|extrados)(?: or single)?",
-    re.I,
-)
-_FILLER = re.compile(
-    r"((baseline|initial|previous|last|current|latest) ?)?(survey|inspection|campaign|readings|points)?"
-)
-_SHORT_POINT = re.compile(r"\d{1,3}|[A-Ha-h]|[NS]?[EW]|[NS]|[A-H]\d{1,2}")
 
 
 class Match(NamedTuple):
@@ -42,16 +42,6 @@ class Match(NamedTuple):
 
     rank: int
     unit: Unit | None = None
-
-
-class Spread(NamedTuple):
-    """A column of a wide table. `partial`: its date lacks a day. `weak`: alone, it could be anything."""
-
-    date: str
-    point: str
-    unit: Unit | None
-    partial: bool
-    weak: bool
 
 
 def joined(heading: Heading) -> str:
@@ -83,7 +73,8 @@ def rank(text: str, field: Field) -> int | None:
     stems = {_NUMBERING.sub("", words) for words in spellings} - spellings
     # `CML No.` is the CML, but `Feature No.` is not what `Feature type` is.
     stems = {stem for stem in stems if not any(matches(f"{stem} type", synonym) for synonym in synonyms)}
-    forms = (spellings | stems) - {""}
+    # Nor is `Reading No.` a reading.
+    forms = (spellings if field.kind.dimension else spellings | stems) - {""}
     for position, synonym in enumerate(synonyms):
         if any(matches(form, synonym) for form in forms):
             # `thickness_mm` and `Thickness (in)` are equally good.
@@ -104,14 +95,21 @@ def _match_text(text: str, field: Field) -> Match | None:
         return Match(position, splits[0][1] if splits else None)
     # `Thickness (nominal) [mm]` is not the thickness; `Thickness (furlongs)` may be, and its unit is asked.
     if brackets and not splits and (position := rank(_BRACKETS.sub(" ", text), field)) is not None:
-        return Match(position + LOOSE)
+        remarks = [each for each in brackets if not _FORMAT.fullmatch(each) and not _ZONE.fullmatch(each)]
+        reordered = rank(" ".join([*remarks, _BRACKETS.sub(" ", text)]), field)
+        if dimension or not field.unlike or reordered is not None:
+            return Match(position + LOOSE)
     return None
+
+
+def is_unlike(heading: Heading, field: Field) -> bool:
+    return bool(field.unlike and field.unlike.search(plain(joined(heading))))
 
 
 @lru_cache(maxsize=50_000)
 def match(heading: Heading, field: Field) -> Match | None:
-    parts = tuple(part for part in heading if part and not _FORMAT.fullmatch(part))
-    if not parts or parts[-1].endswith(":"):
+    parts = tuple(_CONTINUED.sub("", part) for part in heading if part and not _FORMAT.fullmatch(part))
+    if not parts or parts[-1].endswith(":") or is_unlike(parts, field):
         return None
     if found := _match_text(joined(parts), field):
         return found
@@ -120,55 +118,30 @@ def match(heading: Heading, field: Field) -> Match | None:
         if not dimension:
             return found
         # Under `Nominal`, `Thickness` is something else: the top part may add a unit, and no other meaning.
-        name, unit = _without_unit(parts[0], dimension)
+        name, unit = without_unit(parts[0], dimension)
         if not name or rank(name, field) is not None:
             return Match(found.rank, found.unit or unit)
     return None
 
 
-def _without_unit(text: str, dimension: Dimension | None) -> tuple[str, Unit | None]:
+def without_unit(text: str, dimension: Dimension | None) -> tuple[str, Unit | None]:
     if dimension and (unit := dimension.find(text)):
         return "", unit
     splits = split_unit(text, dimension)
     return min(splits, key=lambda split: len(split[0])) if splits else (text, None)
 
 
-def _find_date(text: str) -> tuple[str, bool]:
-    for pattern in (_DATE, _PERIOD):
-        for found in pattern.finditer(text):
-            word = found[1] or found[2]
-            if not word or plain(word) in MONTHS:
-                return found[0], pattern is _PERIOD
-            if year := re.search(r"(?:19|20)\d\d$", found[0]):
-                return year[0], True
-    return "", False
-
-
-@lru_cache(maxsize=50_000)
-def spread(heading: Heading, layout: Layout) -> Spread | None:
-    """Read a heading such as `2016-09-14`, `Thickness 2016 (mm)` or `90°`."""
-    if layout.wide is None:
-        return None
-    field = layout.by_name[layout.wide.value]
-    date, partial, unit, words = "", False, None, []
-    for part in heading:
-        text = joined((part,))
-        if layout.wide.date and not date:
-            date, partial = _find_date(text)
-            text = text.replace(date, " ") if date else text
-        text, own = _without_unit(re.sub(r"\(\s*\)|\[\s*\]", "", text).strip(" _-,"), field.kind.dimension)
-        unit = own or unit
-        words += re.sub(r"[_,()@]| - ", " ", text).split()
-    for cut in range(min(len(words), 8), -1, -1):
-        for name, point in ((words[:cut], words[cut:]), (words[len(words) - cut :], words[: len(words) - cut])):
-            label = " ".join(point)
-            filler = _FILLER.fullmatch(plain(" ".join(name)))
-            if not filler and rank(re.sub(r" (at|on)$", "", " ".join(name)), field) is None:
-                continue
-            strong = bool(_POINT.fullmatch(label))
-            if (date and not label) or (layout.wide.point and (strong or _SHORT_POINT.fullmatch(label))):
-                weak = not (strong or name or (date and not partial))
-                return Spread(date, re.sub(r"(?i) or single$", "", label), unit, partial, weak)
+def harmless_as(heading: Heading, holds: Holds, layout: Layout, over: str = "") -> Harmless | None:
+    """What a column is, if its heading and its values are those of one that need not be read."""
+    texts = {joined(heading), joined((over, *heading))}
+    texts |= {name for text in texts for name, _ in split_unit(text, KNOWN)}
+    texts |= {_BRACKETS.sub(" ", text) for text in texts}
+    spellings = {plain(text) for text in texts} | {plain(text.lower()) for text in texts}
+    spellings |= {_NUMBERING.sub("", words) for words in spellings}
+    spellings = {words for words in spellings if words} or ({"no"} if heading == ("#",) else set())
+    for entry in (*layout.harmless, *_COMMON):
+        if holds in entry.holds and any(matches(words, synonym) for words in spellings for synonym in entry.synonyms):
+            return entry
     return None
 
 

@@ -1,6 +1,6 @@
 """The most that one file may hold."""
 
-from .outcome import Unreadable
+from .errors import Unreadable
 
 MAX_BYTES = 200 * 1024**2
 MAX_UNPACKED_BYTES = 2 * 1024**3

@@ -1,23 +1,23 @@
-"""Give each column its field: by the person's answers first, then by its heading."""
+"""Which column has which field: by the person's answers first, then by its heading and its values."""
 
-import re
-from collections import Counter
 from dataclasses import dataclass, replace
 from dataclasses import field as default
 
-from .cells import Grid, as_text, letter, quoted
+from .cells import letter, quoted
+from .errors import Unreadable
 from .finding import Header
-from .headings import LOOSE, Match, Spread, joined, match, split_unit, spread
+from .headings import LOOSE, Match, is_unlike, joined, match, split_unit
 from .layout import Field, Layout, is_blank
 from .numbers import unit_after
-from .outcome import Answers, Column, Question, Table, Unreadable
+from .outcome import Answers, Column, Question, Status, Table
 from .units import Unit
+from .wide_headings import Spread
 
 IGNORE = "ignore"
 NONE = "none"
-SEVERAL = "several"
-SAMPLED_ROWS = 300
-_LEAST = re.compile(r"(?i)\b(min(imum)?|lowest)\b")
+# As the use of a column: values of another campaign, whose date is then asked.
+CAMPAIGN = "campaign"
+BY_ANSWER = "left out by your answer"
 
 
 @dataclass
@@ -34,33 +34,16 @@ class Source:
 
 @dataclass
 class Naming:
-    """Assigns the columns of one table, and asks through `table` where it cannot."""
+    """The columns of one table. `free` are those with no field yet; `held` are kept from being matched."""
 
     layout: Layout
     header: Header
     answers: Answers
     table: Table
+    free: list[int]
     single: dict[str, Source] = default(default_factory=dict)
     wide: list[Source] = default(default_factory=list)
-    free: list[int] = default(default_factory=list)
-
-    def assign(self, grid: Grid) -> None:
-        self.table.columns = _describe(grid, self.header)
-        self.free = [
-            index for index, column in enumerate(self.table.columns) if column.samples or self.header.headings[index]
-        ]
-        self._take_answered()
-        self._take_pairs()
-        for field in sorted(self.layout.fields, key=lambda field: not field.required):
-            if self.layout.wide and field.name == self.layout.wide.value:
-                self._take_wide(field)
-            if field.name not in self.given:
-                self._take_best(field)
-        if self.layout.wide and any(source.spread and source.spread.date for source in self.wide):
-            self._prefer_heading_dates(self.layout.wide.date)
-        if self.layout.rest:
-            for index in list(self.free):
-                self._take_rest(index, self.layout.rest)
+    held: list[int] = default(default_factory=list)
 
     @property
     def sources(self) -> list[Source]:
@@ -69,104 +52,92 @@ class Naming:
     @property
     def given(self) -> set[str]:
         names = {source.field.name for source in self.sources}
-        dated = [source.date_index is not None or (source.spread and source.spread.date) for source in self.wide]
-        return names | {self.layout.wide.date} if self.layout.wide and dated and all(dated) else names
+        if self.layout.wide and self.wide:
+            if all(each.date_index is not None or (each.spread and each.spread.date) for each in self.wide):
+                names.add(self.layout.wide.date)
+            if all(each.spread and each.spread.name for each in self.wide):
+                names.add(self.layout.wide.name)
+        return names
 
-    def _label(self, index: int) -> str:
-        return self.table.columns[index].heading
+    def column(self, index: int) -> Column:
+        return self.table.columns[index]
 
-    def _source(self, index: int, field: Field) -> Source:
+    def answer_for(self, index: int) -> str:
+        """What the person said that a column is, if anything."""
+        heading = self.column(index).heading
+        chosen = (field.name for field in self.layout.fields if self.answers.get(f"field:{field.name}") == heading)
+        return self.answers.get(f"column:{heading}") or next(chosen, "")
+
+    def source(self, index: int, field: Field) -> Source:
         self.free.remove(index)
         heading = self.header.headings[index]
         found = match(heading, field)
         splits = split_unit(joined(heading), field.kind.dimension)
         unit = found.unit if found else splits[0][1] if splits else None
-        self.table.columns[index].field, self.table.columns[index].meaning = field.name, field.label
+        self.column(index).read_as(field.label, field.name)
         return Source(index, field, unit, loose=bool(found and found.rank >= LOOSE))
 
-    def _add_wide(self, index: int, field: Field, column: Spread | None, date_index: int | None = None) -> None:
-        source = self._source(index, field)
+    def add_wide(self, index: int, field: Field, spread: Spread | None, date_index: int | None = None) -> None:
+        source = self.source(index, field)
+        unit = (spread.unit if spread else None) or source.unit
         self.wide.append(
-            replace(source, unit=(column.unit if column else None) or source.unit, spread=column, date_index=date_index)
+            replace(source, unit=unit, loose=source.loose and not spread, spread=spread, date_index=date_index)
         )
 
-    def _take_answered(self) -> None:
-        chosen = {self.answers.get(f"field:{field.name}"): field.name for field in self.layout.fields}
+    def release(self, name: str, reason: str) -> None:
+        if unused := self.single.pop(name, None):
+            self.column(unused.index).pass_over(reason)
+
+    def take_answered(self, except_for: tuple[str, ...] = ()) -> None:
         for index in list(self.free):
-            name = self.answers.get(f"column:{self._label(index)}") or chosen.get(self._label(index), "")
+            name = self.answer_for(index)
             field = self.layout.by_name.get(name)
-            column = spread(self.header.headings[index], self.layout)
             if name == IGNORE:
                 self.free.remove(index)
-            elif field and self.layout.wide and name == self.layout.wide.value and (column or name in self.given):
-                self._add_wide(index, field, column or Spread("", self._label(index), None, False, False))
-            elif field and name not in self.single:
-                self.single[name] = self._source(index, field)
-        if self.wide and (first := self.single.pop(self.wide[0].field.name, None)):
-            self.wide.insert(0, replace(first, spread=Spread("", self._label(first.index), None, False, False)))
+                self.column(index).pass_over(BY_ANSWER, Status.LEFT_OUT)
+            elif field and name not in self.single and name not in except_for:
+                self.single[name] = self.source(index, field)
 
-    def _take_pairs(self) -> None:
-        """`Date 1, Thickness 1, Date 2, Thickness 2`: each value column has a date column beside it."""
-        wide = self.layout.wide
-        if not wide or not wide.date or self.given & {wide.value, wide.date}:
-            return
-        numbering = re.compile(r"(?i)\d+(st|nd|rd|th)?|\b(previous|prev|last|current|first)\b")
-        stems = {
-            index: tuple(numbering.sub("", part).strip() for part in self.header.headings[index]) for index in self.free
-        }
-        value, date = self.layout.by_name[wide.value], self.layout.by_name[wide.date]
-        values, dates = ([index for index in stems if match(stems[index], field)] for field in (value, date))
-        if (
-            len(values) != len(dates)
-            or len(dates) < 2
-            or {v - d for v, d in zip(values, dates, strict=True)} not in ({1}, {-1})
+    def take_claimed(self) -> None:
+        claims = self.layout.claim(self.table.columns, self.answers) if self.layout.claim else {}
+        for index in list(self.free):
+            name = claims.get(index)
+            if self.answer_for(index):
+                continue
+            if self.column(index).status == Status.HARMLESS:
+                self.free.remove(index)
+            elif name and name not in self.single:
+                self.single[name] = self.source(index, self.layout.by_name[name])
+            elif name is not None:
+                self.free.remove(index)
+                self.held.append(index)
+
+    def is_vetoed(self, index: int, field: Field) -> bool:
+        return is_unlike((self.header.over(index),), field)
+
+    def candidates(self, field: Field) -> dict[int, Match]:
+        """The free columns whose headings fit a field. Where the values of some fit too, only those."""
+        found = {index: hit for index in self.free if (hit := match(self.header.headings[index], field))}
+        found = {index: hit for index, hit in found.items() if not self.is_vetoed(index, field)}
+        found = {index: hit for index, hit in found.items() if self.answer_for(index) in ("", field.name)}
+        for test in (
+            lambda column: column.samples,
+            lambda column: column.profile.holds in field.kind.accepts,
+            lambda column: not (field.kind.dimension and column.profile.counts_up and column.profile.filled > 2),
         ):
-            return
-        for value_index, date_index in zip(values, dates, strict=True):
-            self._source(date_index, date)
-            self._add_wide(value_index, value, None, date_index)
+            found = {index: hit for index, hit in found.items() if test(self.column(index))} or found
+        return found
 
-    def _take_wide(self, field: Field) -> None:
-        if field.name in self.single:
-            return
-        headings = self.header.headings
-        found = {index: column for index in self.free if (column := spread(headings[index], self.layout))}
-        if len(found) + len(self.wide) == 1:
-            found = {index: column for index, column in found.items() if not column.weak}
-        elif any(column.date for column in found.values()):
-            found = {index: column for index, column in found.items() if column.date or not column.weak}
-        direct = [index for index in self.free if index not in found and match(headings[index], field)]
-        if sum(not column.weak for column in found.values()) > 1:
-            # Beside a column for each point, their minimum is only a summary.
-            direct = [index for index in direct if not _LEAST.search(self._label(index))]
-        if direct and found and not self.wide and self.answers.get(f"field:{field.name}") != SEVERAL:
-            if not all(column.weak for column in found.values()):
-                several = (SEVERAL, "The columns " + ", ".join(self._label(index) for index in found))
-                self._ask_column(field, direct, f"Which columns hold the {field.label}?", several)
-            return
-        for index, column in found.items():
-            self._add_wide(index, field, column)
-
-    def _prefer_heading_dates(self, name: str) -> None:
-        if all(source.spread and source.spread.date for source in self.wide) and (
-            unused := self.single.pop(name, None)
-        ):
-            column = self.table.columns[unused.index]
-            column.field = column.meaning = ""
-            column.notes.append("the headings give the dates")
-
-    def _take_best(self, field: Field) -> None:
+    def take_best(self, field: Field) -> None:
         if self.answers.get(f"field:{field.name}") == NONE:
             return
-        found = {index: hit for index in self.free if (hit := match(self.header.headings[index], field))}
+        found = self.candidates(field)
         found = {index: hit for index, hit in found.items() if self._unit_allows(index, field, hit)}
-        if any(self.table.columns[index].samples for index in found):
-            found = {index: hit for index, hit in found.items() if self.table.columns[index].samples}
         best = [index for index, hit in found.items() if hit.rank == min(other.rank for other in found.values())]
-        if len(best) == 1:
-            self.single[field.name] = self._source(best[0], field)
+        if len(best) == 1 or (best and field.keeps_row and not field.kind.dimension):
+            self.single[field.name] = self.source(best[0], field)
         elif best:
-            self._ask_column(field, best, f"More than one column could hold the {field.label}. Which is it?")
+            self.ask_column(field, best, f"More than one column could hold the {field.label}. Which is it?")
 
     def _unit_allows(self, index: int, field: Field, hit: Match) -> bool:
         """A bare `Depth` fits both a field in percent and one in mm: only its unit can say which it is."""
@@ -181,69 +152,86 @@ class Naming:
                 either |= other.kind.dimension
         if either is dimension:
             return True
-        key = f"unit:{self._label(index)}"
-        in_cells = {unit_after(sample) for sample in self.table.columns[index].samples if not is_blank(sample)}
+        column = self.column(index)
+        key = f"unit:{column.heading}"
+        in_cells = {unit_after(sample) for sample in column.samples if not is_blank(sample)}
+        if all(cell.endswith("%") for cell in column.profile.cells or [""]):
+            in_cells = {"%"}
         stated = in_cells.pop() if len(in_cells) == 1 else ""
         answer = self.answers.get(key) or (stated if either.find(stated) else self.answers.get("unit", ""))
         if not either.find(answer):
-            self.table.ask(Question(key, f"What unit is {quoted(self._label(index))} in?", either.choices))
+            column.status = Status.ASKED
+            self.table.ask(Question(key, f"What unit is {quoted(column.heading)} in?", either.choices))
         return bool(dimension.find(answer))
 
-    def _take_rest(self, index: int, rest: Field) -> None:
-        heading = self.header.headings[index]
-        if not heading or not self.table.columns[index].samples:
+    def take_rest(self, index: int, rest: Field) -> None:
+        heading, column = self.header.headings[index], self.column(index)
+        if not heading or not column.samples:
             return
         # Tags end in letters such as `_C` or `-F` that are no units: only brackets and a row of units count.
         text = joined(heading if len(heading) == 1 else (*heading[:-1], f"({heading[-1].strip('()[]')})"))
         splits = split_unit(text, rest.kind.dimension) if text.endswith((")", "]")) else []
-        name, unit = splits[0] if splits else (self._label(index), None)
+        name, unit = splits[0] if splits else (column.heading, None)
         if not name or name in {*self.single, *self.layout.by_name, "row"}:
-            name = f"{self._label(index)} [{letter(index)}]"
-        self.single[name] = replace(self._source(index, replace(rest, name=name)), unit=unit)
+            name = f"{column.heading} [{letter(index)}]"
+        self.single[name] = replace(self.source(index, replace(rest, name=name)), unit=unit)
 
-    def _ask_column(self, field: Field, indices: list[int], text: str, *more: tuple[str, str]) -> None:
-        columns = [self.table.columns[index] for index in indices]
+    def ask_column(
+        self, field: Field, indices: list[int], text: str, *more: tuple[str, str], suggested: str = ""
+    ) -> None:
+        """The likeliest column is the first whose values fit, unless another is `suggested`."""
+        columns = [self.column(index) for index in indices]
         choices = [(column.heading, f"{column.heading}: {', '.join(column.samples)}") for column in columns]
-        self.table.ask(Question(f"field:{field.name}", text, (*choices, *more)))
+        for column in columns:
+            if column.status == Status.WAITING:
+                column.status = Status.ASKED
+        self.table.ask(
+            Question(f"field:{field.name}", text, (*choices, *more), suggested or _likeliest(field, columns))
+        )
 
-    def ask_for_missing(self, known: set[str]) -> None:
-        """Ask for each needed field that neither a column nor `known` gives."""
-        if self.table.questions:
+    def ask_for_missing(self, known: set[str], more: dict[str, tuple[str, str]]) -> None:
+        """Ask for each needed field that neither a column nor `known` gives. `more` has further choices, by field."""
+        asked = {question.key.partition(":")[2] for question in self.table.questions}
+        if any(question.key.startswith("unit:") for question in self.table.questions):
             return
         groups = [(field.name,) for field in self.layout.fields if field.required] + list(self.layout.one_of)
         for group in groups:
-            if set(group) & (self.given | known):
-                continue
-            fields = [self.layout.by_name[name] for name in group]
-            field = next((field for field in fields if self.answers.get(f"field:{field.name}") != NONE), fields[-1])
-            offered = [
-                index for index in self.free if any(map(field.kind.resembles, self.table.columns[index].samples))
-            ]
-            can_be_typed = field.from_title and not field.kind.dimension
-            if can_be_typed and (not offered or self.answers.get(f"field:{field.name}") == NONE):
-                self.table.ask(Question(f"value:{field.name}", f"The file gives no {field.label}. What is it?"))
-            elif offered:
-                doubt = f" If none does, this is not a table of {self.layout.title}." * (
-                    not can_be_typed and len(group) == 1
-                )
-                none = [(NONE, "None of these")] * (can_be_typed or field is not fields[-1])
-                self._ask_column(field, offered, f"Which column holds the {field.label}?{doubt}", *none)
-            else:
-                seen = ", ".join(quoted(column.heading) for column in self.table.columns[:12])
-                raise Unreadable(
-                    f"This does not look like a table of {self.layout.title}: no column holds the {field.label}. "
-                    f"Its headings are {seen}. Compare it with the template."
-                )
+            if not set(group) & (self.given | known | asked):
+                self._ask_for([self.layout.by_name[name] for name in group], more)
+
+    def _ask_for(self, fields: list[Field], more: dict[str, tuple[str, str]]) -> None:
+        field = next((field for field in fields if self.answers.get(f"field:{field.name}") != NONE), fields[-1])
+        offered = [index for index in sorted([*self.free, *self.held]) if _resembles(self.column(index), field)]
+        can_be_typed = field.from_title and not field.kind.dimension
+        if can_be_typed and (not offered or self.answers.get(f"field:{field.name}") == NONE):
+            self.table.ask(Question(f"value:{field.name}", f"The file gives no {field.label}. What is it?"))
+        elif offered:
+            doubt = f" If none does, this is not a table of {self.layout.title}." * (
+                not can_be_typed and len(fields) == 1
+            )
+            others = [more[field.name]] if field.name in more else []
+            others += [(NONE, "None of these")] * (can_be_typed or field is not fields[-1])
+            unlike = all(is_unlike(self.header.headings[index], field) for index in offered)
+            text = f"Which column holds the {field.label}?{doubt}"
+            self.ask_column(field, offered, text, *others, suggested=NONE * (unlike and can_be_typed))
+        elif not self.table.questions:
+            seen = ", ".join(quoted(column.heading) for column in self.table.columns[:12])
+            raise Unreadable(
+                f"This does not look like a table of {self.layout.title}: no column holds the {field.label}. "
+                f"Its headings are {seen}. Compare it with the template."
+            )
 
 
-def _describe(grid: Grid, header: Header) -> list[Column]:
-    texts = [joined(heading) for heading in header.headings]
-    counts = Counter(texts)
-    columns = []
-    for index, (text, cells) in enumerate(zip(texts, grid.columns, strict=True)):
-        codes = cells.codes[header.end :]
-        filled = codes[(cells.values != "")[codes]][:SAMPLED_ROWS]
-        samples = [as_text(cells.values[code])[:40] for code in list(dict.fromkeys(filled))[:3]]
-        label = f"column {letter(index)}" if not text else text if counts[text] == 1 else f"{text} [{letter(index)}]"
-        columns.append(Column(letter(index), label, samples))
-    return columns
+def _resembles(column: Column, field: Field) -> bool:
+    if column.profile.holds in ("dates", "times") and column.profile.holds not in field.kind.accepts:
+        return False
+    return any(map(field.kind.resembles, column.profile.cells))
+
+
+def _likeliest(field: Field, columns: list[Column]) -> str:
+    for holds in field.kind.accepts:
+        for column in columns:
+            counts_rows = field.kind.dimension and column.profile.counts_up
+            if column.profile.holds == holds and not counts_rows and not is_unlike((column.heading,), field):
+                return column.heading
+    return ""

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .cells import Cell, quoted
+from .cells import Cell, Shown, quoted
 from .layout import Context, Kind, Parsed, is_blank
 from .outcome import Question
-from .units import PERCENT, Dimension, Unit
+from .units import KNOWN, PERCENT, Dimension, Unit
 
 _PLAIN = re.compile(r"-?[0-9]+\.?[0-9]*")
 _NUMBER = re.compile(r"'?([-+−–]?) ?([0-9][0-9.,'’ ]*?|[.,][0-9]+)([eE][-+]?[0-9]+)?\s*([^\d\s.,].*)?")
@@ -23,6 +23,9 @@ _WRITTEN = {
 }
 _NEGATIVE = re.compile(r"\(([0-9][0-9.,]*)\)|([0-9][0-9.,]*)-")
 _STATIONS = {"ft": re.compile(r"\d+\+\d\d(\.\d+)?"), "m": re.compile(r"\d+\+\d{3}(\.\d+)?")}
+_SEVERAL = re.compile(r"\s*[;|/\n]\s*|,?\s+|(?<=\.\d),(?=\d+\.)|(?<=\.\d\d),(?=\d+\.)|(?<=\.\d{3}),(?=\d+\.)")
+_FRACTION = re.compile(r"(\d+[ -])?\d+ ?/ ?(2|4|8|16|32|64)\b\D*")
+_GROUPED = re.compile(r"\d{1,3}( \d{3})+([.,]\d+)?\D*")
 _MARKS = {"point": ".", "comma": ","}
 
 
@@ -35,6 +38,31 @@ def unit_after(text: str) -> str:
     """The `%` of `23%`."""
     found = _NUMBER.fullmatch(text) if len(text) < 60 else None
     return (found and found[4]) or ""
+
+
+def several(cell: Cell) -> list[Cell]:
+    """The numbers of `0.481;0.478` or `12.1 / 11.8 mm`. Anything else, such as `3/8` or `1 250`, stays whole."""
+    if not isinstance(cell, str) or not 2 < len(cell) < 500 or _FRACTION.fullmatch(cell) or _GROUPED.fullmatch(cell):
+        return [cell]
+    pieces = _SEVERAL.split(cell.strip(";| "))
+    unit = pieces.pop() if KNOWN.find(pieces[-1]) else unit_after(pieces[-1])
+    numbers = [piece.removesuffix(unit) for piece in pieces if not (unit and piece == unit)]
+    if len(numbers) < 2 or not all(is_number(number) or number == "-" for number in numbers):
+        return [cell]
+    return [number if number == "-" else f"{number} {unit}".strip() for number in numbers]
+
+
+def rough_value(cell: Cell) -> float:
+    """A cell's first number, only to judge a column by; NaN if it is no number. A doubtful mark is a decimal one."""
+    if not isinstance(cell, str):
+        return float(cell)
+    first = str(several(cell.lstrip("<>~≈≤≥ ").rstrip("* "))[0])
+    found = _NUMBER.fullmatch(_usual_form(first, None)) if len(first) < 60 else None
+    marks = _marks_that_fit(found[2]) if found else ""
+    if not found or not marks or (found[4] and (len(found[4]) == found[4].isalpha() or not KNOWN.find(found[4]))):
+        return np.nan
+    mark = found[2][-4] if _EITHER.fullmatch(found[2]) else marks[0]
+    return float("-" * (found[1] not in "+") + _value(found[2], mark) + (found[3] or ""))
 
 
 def _usual_form(text: str, unit: Unit | None) -> str:
@@ -71,6 +99,8 @@ class Number(Kind):
     whole: bool = False
     # With no unit stated, keep the numbers as they are instead of asking.
     unit_optional: bool = False
+    # The range of ordinary values, by which a missing unit is suggested.
+    usual: tuple[float, float] | None = None
 
     def parse(self, cells: np.ndarray, context: Context) -> Parsed:
         values, own_units, faults = self._numbers(cells, context)
@@ -87,8 +117,11 @@ class Number(Kind):
     def _numbers(self, cells: np.ndarray, context: Context) -> tuple[np.ndarray, dict[int, Unit], dict[int, str]]:
         values = np.full(len(cells), np.nan)
         units, faults, doubtful, seen = {}, {}, {}, set()
+        percent = self.dimension.find("%") if self.dimension else None
         for index, cell in enumerate(cells):
-            if not isinstance(cell, str):
+            if isinstance(cell, Shown) and cell.text.endswith("%") and percent:
+                values[index], units[index] = round(100 * cell, 10), percent
+            elif not isinstance(cell, str):
                 values[index] = cell
             elif _PLAIN.fullmatch(cell) and (cell[-4:-3] != "." or len(cell) > 8):
                 values[index] = float(cell)
@@ -124,7 +157,9 @@ class Number(Kind):
         if unit is None and not self.unit_optional:
             question = f"What unit is {quoted(context.column.heading)} in? The file does not say."
             question += f" Its first value is {values[0]:g}."
-            context.ask(Question(f"unit:{context.field.name}", question, self.dimension.choices))
+            context.ask(
+                Question(f"unit:{context.field.name}", question, self.dimension.choices, self._likeliest(values))
+            )
         if unit in PERCENT.units and 0 < np.abs(values).max() <= 1:
             key = f"fractions:{context.field.name}"
             if context.answers.get(key) == "fractions":
@@ -136,8 +171,17 @@ class Number(Kind):
                     ("fractions", f"Fractions: {value:g} is {value * 100:g}%"),
                     ("percent", f"Percent: {value:g}%"),
                 )
-                context.ask(Question(key, question, choices))
+                context.ask(Question(key, question, choices, "fractions"))
         return unit
+
+    def _likeliest(self, values: np.ndarray) -> str:
+        if not self.usual or not self.dimension:
+            return ""
+        low, high = self.usual
+        middle = np.median(values)
+        return next(
+            (unit.symbol for unit in self.dimension.units if low <= middle * unit.factor + unit.offset <= high), ""
+        )
 
     @staticmethod
     def _convert(values: np.ndarray, which: np.ndarray | list[int], unit: Unit | None, context: Context) -> None:
@@ -184,5 +228,5 @@ def _decide_mark(doubtful: list[str], seen: set[str], context: Context) -> str:
     choices = tuple((name, f"Decimal {name}: it is {float(_value(sample, mark)):g}") for name, mark in _MARKS.items())
     where = f"{quoted(sample)}, in the column {quoted(context.column.heading)}"
     question = f"Is the mark in {where}, a decimal or a thousands mark?"
-    context.ask(Question(key, question, choices))
+    context.ask(Question(key, question, choices, "point" if "." in sample else "comma"))
     return "."

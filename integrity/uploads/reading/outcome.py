@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from dataclasses import field as default
-from typing import TYPE_CHECKING, Any, NamedTuple
+from enum import StrEnum
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-if TYPE_CHECKING:
-    from .cells import Grid
-    from .original import Original
+from .cells import Grid
+from .errors import Unreadable as Unreadable
+from .original import Original
+from .profile import Profile
 
 Answers = Mapping[str, str]
 
@@ -17,11 +19,15 @@ Answers = Mapping[str, str]
 OPTIONS = {"sheet": "--sheet", "date_order": "--date-order", "encoding": "--encoding"}
 
 
-class Unreadable(ValueError):
-    """The file cannot be read whatever is answered. The message says what it is and what to do."""
+class Status(StrEnum):
+    """What became of a column, or of a block of cells outside the table."""
 
-    # The top of its table, if the reading got that far.
-    head: "Grid | None" = None
+    READ = "read"
+    HARMLESS = "harmless"
+    LEFT_OUT = "left-out"
+    ASKED = "asked"
+    # Other questions must be answered first.
+    WAITING = "waiting"
 
 
 class Problem(NamedTuple):
@@ -38,11 +44,17 @@ class Problem(NamedTuple):
 
 @dataclass(frozen=True)
 class Question:
-    """Something the file cannot say. Read it again with `answers[key]` set: a choice, or free text if none."""
+    """Something the file cannot say. Read it again with `answers[key]` set: a choice, or free text if none.
+
+    `suggested` is the likeliest answer. It is shown ready, and is never used until a person gives it.
+    """
 
     key: str
     text: str
     choices: tuple[tuple[str, str], ...] = ()
+    suggested: str = ""
+    # For a question that was found by reading ahead: the answers to earlier ones on which it rests.
+    assumes: tuple[tuple[str, str], ...] = ()
 
     @property
     def option(self) -> str:
@@ -66,6 +78,29 @@ class Column:
     unit: str = ""
     stored_unit: str = ""
     notes: list[str] = default(default_factory=list)
+    status: Status = Status.WAITING
+    # Why it is not read.
+    reason: str = ""
+    # Its first cells as the file shows them, from row `top_row` on; and its sheet, where several are read at once.
+    top: list[str] = default(default_factory=list)
+    top_row: int = 0
+    sheet: str = ""
+    profile: Profile = default(default_factory=Profile, repr=False, compare=False)
+
+    def read_as(self, meaning: str, field: str = "") -> None:
+        self.status, self.meaning, self.field, self.reason = Status.READ, meaning, field, ""
+
+    def pass_over(self, reason: str, status: Status = Status.HARMLESS) -> None:
+        self.status, self.meaning, self.field, self.reason = status, "", "", reason
+
+
+class Block(NamedTuple):
+    """A row of cells above the table, and what became of it."""
+
+    row: int
+    text: str
+    status: Status
+    reason: str
 
 
 @dataclass
@@ -83,11 +118,12 @@ class Table:
     facts: list[str] = default(default_factory=list)
     sheets: list[str] = default(default_factory=list)
     sheet: str = ""
-    original: "Original | None" = None
+    original: Original | None = None
     # For a kind of upload that parses its own bytes: whatever it made of them.
     parsed: Any = None
-    # The top of the sheet, by which a file of another kind is recognised.
-    head: "Grid | None" = None
+    # The top of the sheet.
+    head: Grid | None = None
+    blocks: list[Block] = default(default_factory=list)
 
     def ask(self, question: Question) -> None:
         if all(asked.key != question.key for asked in self.questions):
@@ -99,6 +135,9 @@ class Table:
         messages = [message] * len(rows) if isinstance(message, str) else message.loc[rows.index]
         self.problems += [Problem(int(row), column, text) for row, text in zip(rows, messages, strict=True)]
         self.frame = self.frame[~bad]
+
+    def column_of(self, field: str) -> Column | None:
+        return next((column for column in self.columns if column.field == field), None)
 
     def rows(self, limit: int | None = None) -> list[dict[str, Any]]:
         """The frame as JSON-ready dicts: dates in ISO form, and None where there is no value."""

@@ -1,5 +1,6 @@
 """The steps of a reading, in order."""
 
+import csv
 import datetime as dt
 import io
 import re
@@ -8,19 +9,21 @@ from typing import IO
 
 import pandas as pd
 
-from .body import find_body
 from .cells import Grid, quoted
-from .delimited import HEAD_ROWS, Delimited
-from .finding import Header, find_header
+from .delimited import HEAD_BYTES, HEAD_ROWS, Delimited
+from .errors import Unreadable
+from .finding import find_header
 from .formats import is_workbook
 from .layout import Layout
 from .limits import check_bytes
-from .naming import Naming
 from .numbers import is_number
-from .outcome import Answers, Question, Table, Unreadable
-from .values import Builder
+from .outcome import Answers, Question, Table
+from .repeats import reject_repeats as reject_repeats
+from .tabulating import settle_statuses, tabulate
 from .words import Text
 from .workbooks import Workbook
+
+MOST_SHEETS_TRIED = 12
 
 
 def read(
@@ -35,26 +38,17 @@ def read(
         with source.open("rb") as opened:
             return read(opened, layout, answers, today)
     file = io.BytesIO(source) if isinstance(source, bytes) else source
-    check_bytes(file.seek(0, io.SEEK_END))
-    file.seek(0)
-    start = file.read(512)
-    file.seek(0)
     table, answers, doubt = Table(), answers or {}, None
-    if is_workbook(start):
+    if is_workbook(_start_of(file)):
         grid = _sheet(Workbook(file), layout, answers, table)
     else:
         text = Delimited(file, answers)
-        grid, doubt = (
-            (layout.bare and _bare_list(text)) or text.best_grid(lambda head: _score(head, layout)),
-            text.doubt,
-        )
+        grid = (layout.bare and _bare_list(text)) or text.best_grid(lambda head: find_header(head, layout))
+        doubt = text.doubt
     if grid is not None:
         table.head = grid.head(HEAD_ROWS)
-        try:
-            _read_grid(grid, layout, answers, table, today or dt.date.today())
-        except Unreadable as error:
-            error.head = table.head
-            raise
+        tabulate(grid, layout, answers, table, today or dt.date.today())
+        settle_statuses(table)
     if doubt and _has_foreign_text(table, layout):
         table.questions.insert(0, doubt)
     if table.questions:
@@ -65,6 +59,30 @@ def read(
     table.problems.sort(key=lambda problem: problem.row)
     table.skipped.sort()
     return table
+
+
+def heads(file: IO[bytes], sheet: str = "") -> list[bytes]:
+    """The top of a text file, or of each sheet that might be meant, as a small file to try readings on."""
+    if not is_workbook(_start_of(file)):
+        text = Delimited(file, {}, HEAD_BYTES)
+        return [text.top(HEAD_ROWS)]
+    book = Workbook(file)
+    names = [sheet] if sheet in book.names else book.visible[:MOST_SHEETS_TRIED]
+    return [_as_csv(book.grid(name, HEAD_ROWS)) for name in names]
+
+
+def _as_csv(grid: Grid) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t").writerows(grid.row(index) for index in range(len(grid)))
+    return text.getvalue().encode()
+
+
+def _start_of(file: IO[bytes]) -> bytes:
+    check_bytes(file.seek(0, io.SEEK_END))
+    file.seek(0)
+    start = file.read(512)
+    file.seek(0)
+    return start
 
 
 def _score(grid: Grid, layout: Layout) -> float:
@@ -92,6 +110,9 @@ def _sheet(book: Workbook, layout: Layout, answers: Answers, table: Table) -> Gr
         table.ask(Question("sheet", text, tuple((name, name) for name in names or book.names)))
         return None
     table.sheet = names[0]
+    if book.hides_errors and answers.get("binary") != "anyway":
+        text = "In a binary workbook (.xlsb) an error such as #N/A would read as a blank. Save it as .xlsx to be sure."
+        table.ask(Question("binary", text, (("anyway", "It has no error cells: read it as it is"),)))
     grid = book.grid(table.sheet)
     others = len(book.names) - 1
     grid.facts = [f"Sheet {quoted(table.sheet)} of a workbook" + (f"; the other {others} not read." if others else ".")]
@@ -112,50 +133,6 @@ def _bare_list(text: Delimited) -> Grid | None:
         if is_number(numbers[0]):
             return Grid.of([number] for number in numbers)
     return None
-
-
-def _read_grid(grid: Grid, layout: Layout, answers: Answers, table: Table, today: dt.date) -> None:
-    table.facts += grid.facts
-    header = find_header(grid, layout)
-    if header is None and layout.bare and len(grid.columns) == 1:
-        header = Header(0, 0, ((layout.by_name[layout.bare].label,),))
-        answers = {f"field:{layout.bare}": header.headings[0][0], **answers}
-    elif header is None:
-        labels = ", ".join(field.label for field in layout.fields if field.required)
-        raise Unreadable(
-            f"No row of headings was found. A table of {layout.title} needs one that names its columns: {labels}."
-        )
-    else:
-        rows = f"row {header.end}" if header.end - header.first == 1 else f"rows {header.first + 1} to {header.end}"
-        table.facts.append(f"The headings are in {rows}.")
-    naming = Naming(layout, header, answers, table)
-    naming.assign(grid)
-    body = find_body(grid, naming)
-    if not len(body.rows) and not table.problems:
-        raise Unreadable(f"No rows of {layout.title} were found under the headings. Check that it is the right file.")
-    stated = {name for name in body.stated if not layout.by_name[name].kind.dimension}
-    naming.ask_for_missing(stated | {name for name in layout.by_name if answers.get(f"value:{name}", "").strip()})
-    if table.questions:
-        return
-    Builder(grid, naming, body, today).build()
-    if layout.finish and not table.questions:
-        layout.finish(table, answers)
-    if layout.unique and not table.questions:
-        reject_repeats(table, layout)
-    table.frame = table.frame.reset_index(drop=True)
-
-
-def reject_repeats(table: Table, layout: Layout) -> None:
-    frame, key = table.frame, list(layout.unique)
-    repeated = frame.duplicated(key)
-    if repeated.any():
-        first = frame.groupby(key, dropna=False, sort=False)["row"].transform("first")[repeated]
-        same = frame.duplicated(list(frame.columns.drop("row")))[repeated]
-        labels = [
-            layout.by_name[name].label for name in key if frame[name].iloc[:1000].map(bool, na_action="ignore").any()
-        ]
-        ending = same.map({True: ".", False: f": the same {', '.join(labels)}, but a different value."})
-        table.reject(repeated, "", "A duplicate of row " + first.astype(str) + ending)
 
 
 def _has_foreign_text(table: Table, layout: Layout) -> bool:

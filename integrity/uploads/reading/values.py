@@ -2,77 +2,89 @@
 
 import datetime as dt
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from .body import Body, is_unit_label
-from .cells import Cells, Grid, as_text, quoted
-from .dates import Date
-from .layout import Context, Field, is_blank
+from .body import Body
+from .cells import Cells, Grid, quoted
+from .dates import Date, month_of
+from .filling import Filler
+from .layout import Field
 from .naming import Naming, Source
-from .numbers import decimal_marks
-from .original import Original
+from .numbers import several
 from .outcome import Column, Problem, Question
-from .units import Unit
-
-MERGED_SHARE = 0.4
-_DITTO = ("", '"', "〃", "''", "”")
+from .parsing import Parser, Values
+from .titles import stated_cells
 
 
-@dataclass
-class Values:
-    """A field's value in each row, and the reason where it could not be read."""
+@dataclass(frozen=True)
+class Part:
+    """A column of values. `positions` index the data rows; `numbers` count the values of a cell that has several."""
 
-    values: np.ndarray
-    faults: np.ndarray
-    headings: np.ndarray
-
-    @classmethod
-    def join(cls, parts: list["Values"]) -> "Values":
-        if len(parts) == 1:
-            return parts[0]
-        return cls(
-            *(np.concatenate([getattr(part, name) for part in parts]) for name in ("values", "faults", "headings"))
-        )
+    source: Source
+    cells: Cells
+    positions: np.ndarray
+    numbers: np.ndarray
 
 
-@dataclass
 class Builder:
     """A wide table is read as its value columns one under another, with the other columns repeated."""
 
-    grid: Grid
-    naming: Naming
-    body: Body
-    today: dt.date
+    def __init__(self, grid: Grid, naming: Naming, body: Body, today: dt.date) -> None:
+        self.grid, self.naming, self.body, self.today = grid, naming, body, today
+        self.parser, self.filler = Parser(grid, naming, body, today), Filler(grid, naming, body)
+        wide = naming.layout.wide
+        alone = [naming.single[wide.value]] if wide and wide.value in naming.single else []
+        self.parts = [self._part(source) for source in naming.wide or alone]
+        self.positions = np.concatenate([part.positions for part in self.parts] or [np.arange(len(body.rows))])
 
-    def build(self) -> None:
+    def _part(self, source: Source) -> Part:
+        cells, positions = self.grid.columns[source.index].take(self.body.rows), np.arange(len(self.body.rows))
+        wide = self.naming.layout.wide
+        pieces = [several(cell) for cell in cells.values] if wide and wide.point else []
+        sizes = np.array([len(each) for each in pieces], dtype=int)
+        if not (sizes > 1).any():
+            return Part(source, cells, positions, np.zeros(len(positions), int))
+        self.naming.column(source.index).notes.append("several values in a cell are numbered points")
+        counts = sizes[cells.codes]
+        positions = np.repeat(positions, counts)
+        places = np.arange(len(positions)) - np.repeat(np.cumsum(counts) - counts, counts)
+        starts = np.cumsum(sizes) - sizes
+        split = Cells.of([piece for each in pieces for piece in each]).take(starts[cells.codes[positions]] + places)
+        return Part(source, split, positions, np.where(counts[positions] > 1, places + 1, 0))
+
+    def build(self) -> pd.DataFrame:
+        """The rows that could be read. The others go to the table's problems, unless something must be asked."""
         naming, table = self.naming, self.naming.table
         fields = {**naming.layout.by_name, **{name: source.field for name, source in naming.single.items()}}
-        self._original = table.original = Original(self.grid, [each.heading for each in table.columns], self.body.rows)
-        self._groups = np.zeros(len(self.body.rows), bool)
+        table.original = self.filler.original
         read = {name: self._field(field) for name, field in fields.items()}
         if table.questions:
-            return
-        rows = np.tile(self.body.rows + 1, max(len(naming.wide), 1))
+            return table.frame.iloc[:0]
+        rows = self.body.rows[self.positions] + 1
         keep = self._with_data(fields, read, rows)
         bad = np.zeros(len(rows), bool)
         problems: list[Problem] = []
         for name, column in read.items():
-            faulty = pd.notna(column.faults)
-            if fields[name].required:
+            field, faulty = fields[name], pd.notna(column.faults)
+            if field.required:
                 missing = pd.isna(column.values) & ~faulty
-                column.faults[missing] = f"The {fields[name].label} is missing."
+                column.faults[missing] = f"The {field.label} is missing."
                 faulty |= missing
             faulty &= keep
-            problems += map(Problem, rows[faulty].tolist(), column.headings[faulty], column.faults[faulty])
-            bad |= faulty
+            messages = column.faults[faulty]
+            if (field.keeps_row or field.lenient) and faulty.any():
+                messages = messages + " The rest of the row is kept."
+                column.values[faulty] = None
+            else:
+                bad |= faulty
+            problems += map(Problem, rows[faulty].tolist(), column.headings[faulty], messages)
         table.problems += dict.fromkeys(problems)
         order = np.flatnonzero(keep & ~bad)
         order = order[np.argsort(rows[order], kind="stable")]
         series = {name: pd.Series(column.values[order], dtype=column.values.dtype) for name, column in read.items()}
-        table.frame = pd.DataFrame({**series, "row": rows[order]})
+        return pd.DataFrame({**series, "row": rows[order]}, copy=False)
 
     def _with_data(self, fields: dict[str, Field], read: dict[str, Values], rows: np.ndarray) -> np.ndarray:
         keep = np.ones(len(rows), bool)
@@ -86,165 +98,66 @@ class Builder:
 
     def _field(self, field: Field) -> Values:
         naming, wide = self.naming, self.naming.layout.wide
-        if wide and naming.wide and field.name == wide.value:
-            return Values.join([self._measure(source) for source in naming.wide])
+        if wide and self.parts and field.name == wide.value:
+            return Values.join([self.parser.measure(part.source, part.cells, part.positions) for part in self.parts])
         source = naming.single.get(field.name)
-        if source and field.kind.dimension:
-            return Values.join([self._measure(source)] * max(len(naming.wide), 1))
-        cells = self._cells(field, source)
-        column = naming.table.columns[source.index] if source else Column("", field.label, [])
-        parts = [self._from_heading(field, part) or cells for part in naming.wide] or [cells]
-        read = self._parse(Cells.join(parts) if naming.wide else cells, self._context(field, column))
+        if field.kind.dimension and (source or field.name in self.body.stated.values):
+            return self._amounts(field, source).take(self.positions)
+        cells = self.filler.cells(field, source)
+        column = naming.column(source.index) if source else Column("", field.label, [])
+        own = [self._from_heading(field, part) for part in self.parts]
+        if any(own):
+            cells = Cells.join(
+                [(each or cells).take(part.positions) for each, part in zip(own, self.parts, strict=True)]
+            )
+        elif self.parts:
+            cells = Cells(cells.codes[self.positions], cells.values)
+        read = self.parser.parse(cells, self.parser.context(field, column))
         if not source and column.notes:
-            naming.table.facts.append(f"The {field.label} is read with the {', '.join(column.notes)}.")
+            naming.table.facts.append(f"The {field.label}: {', '.join(column.notes)}.")
+        if wide and field.name == wide.point:
+            self._number_points(read)
         return read
 
-    def _cells(self, field: Field, source: Source | None) -> Cells:
-        """The field's own column, with its blanks filled from above, from titles and captions, or from an answer."""
+    def _amounts(self, field: Field, source: Source | None) -> Values:
         rows = self.body.rows
-        answer = self.naming.answers.get(f"value:{field.name}", "").strip()
-        statements = {} if field.kind.dimension else self.body.stated.get(field.name, {})
-        if answer:
-            statements = {-1: answer} | {row: text for row, text in statements.items() if row >= self.naming.header.end}
-        stated = Body(rows, {field.name: statements}).stated_cells(field.name)
-        cells = self.grid.columns[source.index].take(rows) if source else Cells.constant("", len(rows))
-        blank = cells.where(lambda cell: cell in _DITTO)
-        position = np.arange(len(rows))
-        if field.fill_down or (field.ask_fill_down and source and not statements and self._merged(field, blank)):
-            # "As above" stops at a caption, and where an outer field changes: a new vessel has its own components.
-            starts = ~blank | self._groups | (np.diff(stated.codes, prepend=-1) != 0)
-            above = np.maximum.accumulate(np.where(starts, position, 0))
-            if source and (blank & ~blank[above]).any():
-                self.naming.table.columns[source.index].notes.append("a blank cell means “as above”")
-            cells, blank = cells.take(above), blank[above]
-        if statements and blank.any():
-            cells = Cells.join([cells, stated]).take(np.where(blank, position + len(rows), position))
-            self.naming.table.facts += [
-                f"The {field.label} is {quoted(text)}, from {'your answer' if row < 0 else f'row {row + 1}'}."
-                for row, text in list(statements.items())[:10]
-            ]
         if source:
-            self._original.filled[source.index] = cells
-        elif statements and len(rows):
-            self._original.added[field.label] = cells
-        if field.fill_down:
-            self._groups |= np.diff(cells.codes, prepend=-1) != 0
-        return cells
+            return self.parser.measure(source, self.grid.columns[source.index].take(rows), np.arange(len(rows)))
+        statements = self.filler.statements(field)
+        cells = stated_cells(statements, rows)
+        self.filler.tell(field, statements, cells)
+        context = self.parser.context(field, Column("", field.label, []))
+        return self.parser.parse(cells, replace(context, unit=self.parser.missing_unit(field, cells)))
 
-    def _merged(self, field: Field, blank: np.ndarray) -> bool:
-        """Whether blanks mean "as above". A few are more likely slips, and so are left to be problems."""
-        if not blank.any() or blank.all():
-            return False
-        key, rows = f"blanks:{field.name}", self.body.rows
-        measures = [self.grid.columns[each.index] for each in self.naming.sources if each.field.skip_if_blank]
-        has_data = np.full(len(rows), not measures)
-        for column in measures:
-            has_data |= ~column.take(rows).where(is_blank)
-        gaps = blank & has_data & np.maximum.accumulate(~blank)
-        if key not in self.naming.answers and gaps.sum() >= max(2, MERGED_SHARE * np.sum(has_data)):
-            text = f"Row {rows[gaps][0] + 1} and others give no {field.label}. Does a blank mean “as above”?"
-            self.naming.table.ask(Question(key, text, (("above", "Yes"), ("none", "No, it is missing"))))
-        return self.naming.answers.get(key) == "above"
+    def _number_points(self, read: Values) -> None:
+        numbers = np.concatenate([part.numbers for part in self.parts] or [[]])
+        for index in np.flatnonzero(numbers):
+            read.values[index] = f"{read.values[index] or ''} {numbers[index]}".strip()
 
-    def _from_heading(self, field: Field, part: Source) -> Cells | None:
+    def _from_heading(self, field: Field, part: Part) -> Cells | None:
         wide, naming, length = self.naming.layout.wide, self.naming, len(self.body.rows)
         assert wide
-        column = naming.table.columns[part.index]
-        if field.name == wide.date and part.date_index is not None:
-            return self.grid.columns[part.date_index].take(self.body.rows)
-        if part.spread and field.name == wide.point and part.spread.point:
-            column.notes.append(f"point {part.spread.point}")
-            return Cells.constant(part.spread.point, length)
-        if not (part.spread and field.name == wide.date and part.spread.date):
+        source, spread = part.source, part.source.spread
+        column = naming.column(source.index)
+        if field.name == wide.date and source.date_index is not None:
+            return self.filler.cells(field, Source(source.date_index, field), from_titles=False)
+        if not spread:
             return None
-        date = part.spread.date
-        if part.spread.partial:
-            key = f"date:{date}"
-            if not Date().resembles(naming.answers.get(key, "")):
-                text = f"On what date were the readings headed {quoted(date)} taken? Write it as YYYY-MM-DD."
-                naming.table.ask(Question(key, text))
-            date = naming.answers.get(key, "")
-        column.notes.append(f"taken on {date}")
+        for name, text, word in ((wide.point, spread.point, "point"), (wide.name, spread.name, field.label)):
+            if field.name == name and text:
+                column.notes.append(f"{word} {text}")
+                return Cells.constant(text, length)
+        if field.name != wide.date or not spread.date:
+            return None
+        date = self._answered_date(spread.date, column) if spread.partial else spread.date
+        column.notes += [f"taken on {date}"] * bool(date)
         return Cells.constant(date, length)
 
-    def _measure(self, source: Source) -> Values:
-        """Read a column that has a unit. Where the unit changes down the table, read each unit's rows by themselves."""
-        field, answers = source.field, self.naming.answers
-        dimension = field.kind.dimension
-        assert dimension
-        column = self.naming.table.columns[source.index]
-        cells = self.grid.columns[source.index].take(self.body.rows)
-        context = self._context(field, column)
-        chosen = dimension.find(answers.get(f"unit:{column.heading}", ""))
-        # The answer to a question fills a gap. Only a correction of this very column overrules the file.
-        fallback = dimension.find(answers.get(f"unit:{field.name}") or answers.get("unit", ""))
-        stated = None if chosen or source.loose else self._stated_units(source)
-        if stated is None:
-            return self._parse(cells, replace(context, unit=chosen or source.unit or fallback))
-        read = Values(
-            np.full(len(cells.codes), np.nan),
-            np.full(len(cells.codes), None),
-            _repeat(column.heading, len(cells.codes)),
-        )
-        for code, text in enumerate(stated.values):
-            rows = np.flatnonzero(stated.codes == code)
-            unit = dimension.find(as_text(text))
-            if complaint := _unit_complaint(as_text(text), unit, source.unit):
-                read.faults[rows] = complaint
-            elif len(rows):
-                part = self._parse(cells.take(rows), replace(context, unit=unit or source.unit or fallback))
-                read.values[rows], read.faults[rows] = part.values, part.faults
-        return read
-
-    def _stated_units(self, source: Source) -> Cells | None:
-        """Each row's unit, from a column of units or else from titles and captions."""
-        field, naming = source.field, self.naming
-        dimension = field.kind.dimension
-        if not field.from_title or not dimension:
-            return None
-        for index in naming.free:
-            column = naming.table.columns[index]
-            if is_unit_label(column.heading) and any(map(dimension.find, column.samples)):
-                column.meaning = f"unit of the {field.label}"
-                return self.grid.columns[index].take(self.body.rows)
-        statements = self.body.stated.get(field.name, {})
-        titled = {dimension.find(text) for row, text in statements.items() if row < naming.header.first}
-        if source.unit or len(titled) > 1:
-            statements = {row: text for row, text in statements.items() if row >= naming.header.end}
-        return Body(self.body.rows, {field.name: statements}).stated_cells(field.name) if statements else None
-
-    def _context(self, field: Field, column: Column) -> Context:
-        return Context(field, column, self.naming.answers, self.naming.table.ask, self.today, None, self._decimal_marks)
-
-    @cached_property
-    def _decimal_marks(self) -> frozenset[str]:
-        top = self.body.rows[:200]
-        # Names such as CML 1.2 prove nothing.
-        named = {source.index for source in self.naming.sources if source.field.kind.resembles("name")}
-        columns = [column for index, column in enumerate(self.grid.columns[:100]) if index not in named]
-        marks = decimal_marks(cell for column in columns for cell in column.take(top).values)
-        # Semicolons are the separator where commas are decimal marks, so `1.234` is in doubt there.
-        return marks or frozenset(".," if self.grid.separator == ";" else "")
-
-    def _parse(self, cells: Cells, context: Context) -> Values:
-        values, faults = context.field.kind.parse(cells.values, context)
-        reasons = np.full(len(values), None)
-        reasons[list(faults)] = list(faults.values())
-        if context.field.lenient and faults:
-            values[list(faults)] = None
-            sample = quoted(cells.values[min(faults)])
-            context.note(f"{np.isin(cells.codes, list(faults)).sum():,} cells such as {sample} read as no value")
-            reasons[:] = None
-        return Values(values[cells.codes], reasons[cells.codes], _repeat(context.column.heading, len(cells.codes)))
-
-
-def _repeat(text: str, length: int) -> np.ndarray:
-    return np.broadcast_to(np.array(text, dtype=object), length)
-
-
-def _unit_complaint(text: str, unit: Unit | None, heading_unit: Unit | None) -> str:
-    if unit is None and not is_blank(text):
-        return f"{quoted(text)} is not a unit of this column."
-    if unit and heading_unit and unit is not heading_unit:
-        return f"The row says {unit.symbol}, but the heading says {heading_unit.symbol}."
-    return ""
+    def _answered_date(self, period: str, column: Column) -> str:
+        key = f"date:{period}"
+        answer = self.naming.answers.get(key, "")
+        if not Date().resembles(answer):
+            month = month_of(period, self.today.year)
+            text = f"On what date were the readings headed {quoted(column.heading)} taken? Write it as YYYY-MM-DD."
+            self.naming.table.ask(Question(key, text, suggested=month.isoformat() if month else ""))
+        return answer

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .cells import as_text, quoted
+from .cells import as_shown, as_text, quoted
 from .layout import Context, Kind, Parsed, is_blank
 from .outcome import Question
 
@@ -34,10 +34,11 @@ class Text(Kind):
     """A name or a remark, as written: `007` stays `007`."""
 
     max_length: int = 200
+    accepts = ("text", "numbers")
 
     def parse(self, cells: np.ndarray, context: Context) -> Parsed:
         # Some systems store an accent apart from its letter, which would make two names of one.
-        texts = [" ".join(unicodedata.normalize("NFC", as_text(cell)).split()) for cell in cells]
+        texts = [" ".join(unicodedata.normalize("NFC", as_shown(cell)).split()) for cell in cells]
         faults = {
             index: f"{quoted(text)} is longer than {self.max_length} characters."
             for index, text in enumerate(texts)
@@ -61,6 +62,7 @@ class Choice(Kind):
     vocabulary: Mapping[str, tuple[str | re.Pattern[str], ...]]
     otherwise: str = ""
     ask_about: re.Pattern[str] | None = None
+    accepts = ("text",)
 
     def parse(self, cells: np.ndarray, context: Context) -> Parsed:
         values = np.full(len(cells), None, dtype=object)
@@ -79,10 +81,22 @@ class Choice(Kind):
                     context.note(f"{quoted(text)} read as {self.otherwise}")
             elif (asked := asked + 1) <= MAX_WORDS_ASKED:
                 question = f"What does {quoted(text)} mean in the column {quoted(context.column.heading)}?"
-                context.ask(Question(key, question, tuple((option, option) for option in options)))
+                context.ask(
+                    Question(key, question, tuple((option, option) for option in options), self._nearest(words))
+                )
             else:
                 faults[index] = f"{quoted(text)} is not one of: {', '.join(options)}."
         return Parsed(values, faults)
+
+    def is_telling(self, text: str) -> bool:
+        """Whether this is a word of the vocabulary that could hardly be anything else, as `Y` or `1` could."""
+        words = plain(text)
+        return len(words) > 3 and words not in ("true", "false") and self._known(words) is not None
+
+    def _nearest(self, words: str) -> str:
+        """The value that one of the words means, if there is just one."""
+        meant = {self._known(word) for word in words.split() if len(word) > 2} - {None}
+        return (len(meant) == 1 and meant.pop()) or ""
 
     def _known(self, words: str) -> str | None:
         for value, synonyms in self.vocabulary.items():

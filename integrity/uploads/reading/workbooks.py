@@ -8,13 +8,16 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
+from xml.etree.ElementTree import ParseError
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from xlrd import XLRDError
 
-from .cells import Cell, Grid, tidy
+from .appearance import appearance
+from .cells import Cell, Grid, Merge, column_index, tidy
+from .errors import Unreadable
 from .formats import SAVE_AS, ZIP
 from .limits import MAX_UNPACKED_BYTES, check_size
-from .outcome import Unreadable
 
 _DAMAGED = (
     "The workbook is damaged or cut short, or is not a spreadsheet. Open it, save it again, and upload the new copy."
@@ -29,9 +32,11 @@ _ODS_REPEAT = re.compile(rb"""-repeated\s*=\s*["'](\d+)""")
 
 class Workbook:
     def __init__(self, file: IO[bytes]) -> None:
+        self._file, self.hides_errors = file, False
         with _explained():
             if file.read(4) == ZIP:
                 _check_archive(file)
+                self.hides_errors = "xl/workbook.bin" in zipfile.ZipFile(file).namelist()
             else:
                 _check_not_encrypted(file)
             file.seek(0)
@@ -47,7 +52,14 @@ class Workbook:
                 check_size(sheet.end[0] + 1, sheet.end[1] + 1)
             cells = sheet.to_python(skip_empty_area=False, nrows=rows)
         # True equals 1, and would be merged with it.
-        return Grid.of(([str(cell) if cell is True or cell is False else cell for cell in row] for row in cells), _cell)
+        grid = Grid.of(([str(cell) if cell is True or cell is False else cell for cell in row] for row in cells), _cell)
+        # The top alone is only looked at for its headings.
+        if rows is None and not self.hides_errors:
+            merged = sheet.merged_cell_ranges or ()
+            grid.merges = [Merge(left, top, bottom) for (top, left), (bottom, _) in merged if bottom > top]
+            with _explained():
+                appearance(self._file, name).apply(grid)
+        return grid
 
 
 @contextmanager
@@ -67,6 +79,8 @@ def _explained() -> Iterator[None]:
         ValueError,
         RuntimeError,
         OverflowError,
+        ParseError,
+        XLRDError,
     ) as error:
         raise Unreadable(_DAMAGED) from error
     except BaseException as error:
@@ -138,5 +152,5 @@ def _check_extent(part: IO[bytes]) -> None:
         text, tail = tail + chunk, chunk[-200:]
         rows = max(rows, *map(int, _LOW_CELL.findall(text)), 1)
         for letters in set(_FAR_CELL.findall(text)):
-            columns = max(columns, sum((code - 64) * 26**place for place, code in enumerate(reversed(letters[:8]))))
+            columns = max(columns, column_index(letters.decode()) + 1)
         check_size(rows, columns)

@@ -1,0 +1,1 @@
+"""The upload of a thickness survey."""
