@@ -1,81 +1,66 @@
 """The `thinning` analysis: from thickness readings to rates, MAOP, remaining life and a due date."""
 
 import datetime as dt
-from dataclasses import dataclass
+from collections import defaultdict
 
 import numpy as np
 
-from analytics.contract import Floats, Kind, Progress, add_years, years_between
-from analytics.thinning import maop, notices, priors, schedule
-from analytics.thinning.backtest import backtest
-from analytics.thinning.code_rules import Rates, corrosion_rates, longest_interval_y
-from analytics.thinning.forecast import chance_of_any, chances_below, years_since
+from analytics.contract import Kind, Notice, Progress, add_years, years_between
+from analytics.thinning import design_notices, gauge_notices, maop, notices, priors, schedule, track_record
+from analytics.thinning.backtest import compare
+from analytics.thinning.cml import Cml
+from analytics.thinning.cml_results import cml_result
+from analytics.thinning.code_rules import longest_interval_y
+from analytics.thinning.forecast import chance_of_any, chances_below
 from analytics.thinning.inputs import ThinningInput
-from analytics.thinning.mixture import read_table
-from analytics.thinning.pooling import forecast_tables, pool
+from analytics.thinning.lives import CmlLives, assess, estimate, unread_components
+from analytics.thinning.projection import widened, widened_quantile
 from analytics.thinning.rate_distribution import describe
-from analytics.thinning.rate_results import Band
-from analytics.thinning.results import BayesianSchedule, CmlResult, CodeSchedule, Exceedance, ThinningResult
+from analytics.thinning.results import BayesianSchedule, CodeSchedule, Estimate, Exceedance, ThinningResult
 from analytics.thinning.schedule import Outlook, Rules
-from analytics.thinning.screening import Cml, screen
-
-
-@dataclass(frozen=True)
-class _Assessed:
-    """One CML by both methods."""
-
-    cml: Cml
-    rates: Rates | None
-    posterior: Band
-    forecast: Band
-    table: Floats
-    bayesian_rate_mm_y: float
-    code: Outlook | None
-    bayesian: Outlook | None
-
-    @property
-    def outlooks(self) -> list[Outlook]:
-        return [outlook for outlook in (self.code, self.bayesian) if outlook]
-
-    @property
-    def rank(self) -> tuple[bool, tuple[float, ...]]:
-        """CMLs without a life come last, fastest first."""
-        worst = schedule.worst(self.outlooks)
-        return (False, worst.urgency) if worst else (True, (-self.bayesian_rate_mm_y, -self.posterior.p50))
+from analytics.thinning.study import study
 
 
 def compute(data: ThinningInput, progress: Progress) -> ThinningResult:
-    progress(0.0, "Screening the readings")
-    if data.ut_sd_mm is None:
-        data = data.model_copy(update={"ut_sd_mm": 0.25})
-    cmls = screen(data)
-    rates = [corrosion_rates(cml.walls, data.ut_sd_mm, cml.nominal, data.nominal_sd_fraction) for cml in cmls]
-
-    progress(0.1, "Fitting the distribution of rates")
+    progress(0.0, "Screening the readings and fitting their rates")
     prior = priors.chosen(data.prior)
-    pooled = pool(rates, prior)
+    known = study(data, prior)
+    cmls, gauge, projections = [one.cml for one in known.cmls], known.learnt.gauge, known.projections
+    pooled = projections.pooled
     distribution = describe(pooled.likelihood, prior, pooled.posterior)
     predictive = distribution.predictive_mm_y
     paper_rate = predictive.p80 if data.percentile == 80 else predictive.p90
+    usual_rate = widened_quantile(paper_rate, predictive.p50, data.percentile / 100, projections.shared_sd_mm_y)
 
-    progress(0.5, "Forecasting wall and pressure")
+    progress(0.4, "Forecasting wall and pressure")
     rules = Rules(data.is_piping, longest_interval_y(data.is_piping, data.piping_class, data.max_interval_y))
-    assessed = _assess(cmls, rates, pooled.tables, forecast_tables(rates, pooled), data.percentile, paper_rate, rules)
-    by_code, by_bayes = [one.code for one in assessed if one.code], [one.bayesian for one in assessed if one.bayesian]
-    due = schedule.due(by_code, by_bayes, rules, complete=len(by_bayes) == len(cmls))
-    # A CML with no rate still counts in the code's schedule, at the rate that the other CMLs suggest.
-    borrowed = [one.bayesian for one in assessed if one.bayesian and not one.rates] if pooled.likelihood else []
+    assessed = [assess(one, projections, data.percentile, usual_rate, rules) for one in known.cmls]
+    lives = [life for one in assessed for life in one.lives]
+    campaigns = sorted({reading.date for reading in data.readings})
+    unread = unread_components(data.components, cmls)
+    estimates = [outlook for part in unread if (outlook := estimate(part, campaigns[-1], usual_rate, rules))]
+    by_code = [life.code for life in lives if life.code]
+    by_bayes = [life.bayesian for life in lives if life.bayesian] + estimates
+    due = schedule.due(by_code, by_bayes, rules, complete=not unread and all(map(_is_complete, cmls)))
     code = CodeSchedule(
         standard="API 570" if rules.piping else "API 510",
         max_interval_y=rules.cap_y,
-        **schedule.summary(by_code + borrowed),
+        **schedule.summary(by_code + [life.borrowed for life in lives if life.borrowed]),
     )
-    campaigns = sorted({reading.date for reading in data.readings})
     dates = _forecast_dates(cmls, campaigns[-1], data.as_of, due.end_of_life_on)
     spots = _spots(assessed, code)
-    equipment, components = maop.pressures(data.components, spots, maop.Horizon(dates, paper_rate, data.ut_sd_mm))
+    equipment, components = maop.pressures(data.components, spots, maop.Horizon(dates, paper_rate, gauge.sd_mm))
+    for outlook in estimates:
+        components[outlook.cml.component.name].estimate = _estimate(outlook)
 
-    progress(0.7, "Testing the methods on the latest campaign")
+    progress(0.6, "Testing the forecast on each campaign")
+    tested, backtest = [], None
+    for position, replay in enumerate(track_record.replays(cmls, data, prior)):
+        progress(0.6 + 0.4 * position / track_record.MOST_CAMPAIGNS, "Testing the forecast on each campaign")
+        tested.append(track_record.tested(cmls, replay, data.percentile))
+        if position == 0:
+            backtest = compare(cmls, replay, data.percentile, prior)
+    usual = widened(pooled.posterior.table, projections.shared_sd_mm_y)
     result = ThinningResult(
         **dict(distribution),
         due=due,
@@ -83,43 +68,43 @@ def compute(data: ThinningInput, progress: Progress) -> ThinningResult:
         bayesian=BayesianSchedule(percentile=data.percentile, **schedule.summary(by_bayes)),
         equipment=equipment,
         components=components,
-        cmls={one.cml.key: _cml_result(one, predictive.p90) for one in assessed},
+        cmls={one.cml.key: cml_result(one, usual, usual_rate, predictive.p90) for one in assessed},
         ranking=[one.cml.key for one in sorted(assessed, key=lambda one: one.rank)],
         campaigns=campaigns,
         forecast_dates=dates,
-        ut_sd_mm=data.ut_sd_mm,
-        suspect_readings=[suspect for cml in cmls for suspect in cml.suspects],
-        below_required=_exceedance(spots, dates, data.ut_sd_mm),
-        backtest=backtest(cmls, data, prior),
+        ut_sd_mm=gauge.sd_mm,
+        suspect_readings=[suspect for cml in cmls if not cml.retired_on for suspect in cml.suspects],
+        # The prior alone would give sound stainless steel a high chance.
+        below_required=_exceedance(spots, dates, gauge.sd_mm) if pooled.likelihood else None,
+        backtest=backtest,
+        gauge=gauge,
+        campaign_quality=known.learnt.campaigns,
+        track_record=[campaign for campaign in reversed(tested) if campaign.forecasts],
     )
-    result.warnings = notices.cml_warnings(result) + notices.design_warnings(data, cmls, components) + result.warnings
-    result.assumptions += notices.assumptions(data)
+    result.warnings = [
+        *(Notice(code=notice.code, message=notice.message) for notice in data.notices),
+        *notices.cml_warnings(result),
+        *design_notices.design_warnings(data, cmls, components),
+        *gauge_notices.warnings(known.learnt),
+        *result.warnings,
+    ]
+    result.assumptions += notices.assumptions(data, gauge)
     return result
 
 
-def _bands(tables: Floats) -> list[Band]:
-    columns = (read_table(tables, level).tolist() for level in (0.1, 0.5, 0.9))
-    return [Band(p10=low, p50=middle, p90=high) for low, middle, high in zip(*columns, strict=True)]
+def _is_complete(cml: Cml) -> bool:
+    return bool(cml.retired_on or (cml.last and cml.required and cml.required.complete))
 
 
-def _assess(
-    cmls: list[Cml],
-    rates: list[Rates | None],
-    posteriors: Floats,
-    tables: Floats,
-    percentile: int,
-    paper_rate_mm_y: float,
-    rules: Rules,
-) -> list[_Assessed]:
-    own_rates = read_table(tables, percentile / 100).tolist()
-    assessed = []
-    for cml, own, posterior, forecast, table, own_rate in zip(
-        cmls, rates, _bands(posteriors), _bands(tables), tables, own_rates, strict=True
-    ):
-        rate = max(own_rate, paper_rate_mm_y) if own else paper_rate_mm_y
-        code = rules.outlook(cml, own.governing_mm_y if own else None)
-        assessed.append(_Assessed(cml, own, posterior, forecast, table, rate, code, rules.outlook(cml, rate)))
-    return assessed
+def _estimate(outlook: Outlook) -> Estimate:
+    return Estimate(
+        on=outlook.last_on,
+        wall_mm=outlook.read_mm or 0.0,
+        rate_mm_y=outlook.rate_mm_y or 0.0,
+        life_y=outlook.life_y,
+        end_of_life_on=outlook.end_of_life_on,
+        due_on=outlook.due_on,
+    )
 
 
 def _forecast_dates(
@@ -132,13 +117,16 @@ def _forecast_dates(
     return [add_years(start, year) for year in range(int(np.ceil(max(past_today, past_end, 15))) + 1)]
 
 
-def _spots(assessed: list[_Assessed], code: CodeSchedule) -> list[maop.Spot]:
+def _spots(assessed: list[CmlLives], code: CodeSchedule) -> list[maop.Spot]:
+    """Of each CML in service: its thinnest point, and the one whose life ends first."""
     spots = []
     for one in assessed:
-        if last := one.cml.last:
-            years = years_between(last.date, code.due_on) if code.due_on else code.max_interval_y
-            rate = one.rates.governing_mm_y if one.rates else one.bayesian_rate_mm_y
-            spots.append(maop.Spot(one.cml, last, one.table, max(rate, 0) * max(years, 0)))
+        chosen = {life.course: life for life in (one.thinnest, one.governing) if life and not one.cml.retired_on}
+        for course, life in chosen.items():
+            years = years_between(course.last.date, code.due_on) if code.due_on else code.max_interval_y
+            rate = life.bayesian_rate_mm_y if course.code_rate_mm_y is None else course.code_rate_mm_y
+            loss_mm = max(rate, 0) * max(years, 0)
+            spots.append(maop.Spot(one.cml, course.last, life.projection.table, loss_mm, life.projection.start))
     return spots
 
 
@@ -146,39 +134,17 @@ def _exceedance(spots: list[maop.Spot], dates: list[dt.date], ut_sd_mm: float) -
     limited = [spot for spot in spots if spot.cml.required_mm]
     if not limited:
         return None
-    margins = np.array([spot.last.thickness_mm - (spot.cml.required_mm or 0) for spot in limited])
-    years = years_since([spot.last.date for spot in limited], dates)
-    chances = chances_below(margins, np.array([spot.table for spot in limited]), years, ut_sd_mm)
-    by_cml = {spot.cml.key: row for spot, row in zip(limited, chances.round(7).tolist(), strict=True)}
+    walls_mm, years, errors_mm = maop.starts(limited, dates, ut_sd_mm)
+    required_mm = np.array([spot.cml.required_mm for spot in limited])
+    read_mm = np.array([spot.last.thickness_mm for spot in limited])
+    margins_mm = np.where(read_mm > required_mm, walls_mm - required_mm, 0)
+    by_spot = chances_below(margins_mm, np.array([spot.table for spot in limited]), years, errors_mm)
+    rows = defaultdict(list)
+    for spot, row in zip(limited, by_spot, strict=True):
+        rows[spot.cml.key].append(row)
+    chances = np.array([np.max(own, axis=0) for own in rows.values()])
+    by_cml = dict(zip(rows, chances.round(7).tolist(), strict=True))
     return Exceedance(dates=dates, probability=chance_of_any(chances).tolist(), by_cml=by_cml)
-
-
-def _cml_result(one: _Assessed, predictive_p90_mm_y: float) -> CmlResult:
-    cml, rates, last, worst = one.cml, one.rates, one.cml.last, schedule.worst(one.outlooks)
-    return CmlResult(
-        component=cml.component.name,
-        cml=cml.name,
-        history=cml.history,
-        last_on=last.date if last else None,
-        last_thickness_mm=last.thickness_mm if last else None,
-        required_thickness_mm=cml.required_mm,
-        baseline=rates.baseline if rates else None,
-        baseline_on=rates.long_term.start.date if rates else None,
-        baseline_thickness_mm=rates.long_term.start.thickness_mm if rates else None,
-        long_term_mm_y=rates.long_term.mm_y if rates else None,
-        short_term_mm_y=rates.short_term.mm_y if rates and rates.short_term else None,
-        rate_sd_mm_y=rates.long_term.sd_mm_y if rates else None,
-        code_rate_mm_y=rates.governing_mm_y if rates else None,
-        code_life_y=one.code.life_y if one.code else None,
-        posterior_mm_y=one.posterior,
-        forecast_mm_y=one.forecast,
-        bayesian_rate_mm_y=one.bayesian_rate_mm_y,
-        bayesian_life_y=one.bayesian.life_y if one.bayesian else None,
-        life_y=worst.life_y if worst else None,
-        end_of_life_on=worst.end_of_life_on if worst else None,
-        due_on=min((outlook.due_on for outlook in one.outlooks), default=None),
-        flags=notices.flags(cml, rates, predictive_p90_mm_y),
-    )
 
 
 KIND = Kind(ThinningInput, ThinningResult, compute)

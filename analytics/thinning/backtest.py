@@ -1,8 +1,8 @@
-"""The track record: hide the latest campaign, and forecast it from the earlier ones by each method."""
+"""The back-test: hide the latest campaign, and forecast it from the earlier ones by each method."""
 
 import datetime as dt
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,20 +10,24 @@ from numpy.typing import ArrayLike
 
 from analytics.contract import Floats, years_between
 from analytics.thinning import grid
-from analytics.thinning.code_rules import SIX_MONTHS, Rates, Wall, corrosion_rates
-from analytics.thinning.forecast import wall_after, wall_band
+from analytics.thinning.campaigns import CAMPAIGN_GAP, group_days
+from analytics.thinning.cml import Cml
+from analytics.thinning.code_rules import Wall
+from analytics.thinning.courses import Courses
+from analytics.thinning.forecast import wall_after
 from analytics.thinning.inputs import ThinningInput
-from analytics.thinning.mixture import read_table
-from analytics.thinning.pooling import Pool, pool
+from analytics.thinning.mixture import table_band
+from analytics.thinning.pooling import Pool
 from analytics.thinning.priors import Prior
 from analytics.thinning.results import Backtest, Histograms, Method, MethodScore, SubsetStudy
-from analytics.thinning.screening import Cml
+from analytics.thinning.track_record import Replay, expected_reading, mean_rate_mm_y, pairs, replays
+
+__all__ = ["CAMPAIGN_GAP", "Trial", "backtest", "compare", "latest_campaign_start"]
 
 SUBSET_SIZES = (25, 20, 10)
 SUBSET_DRAWS = 20
 ENOUGH_PAIRS = 10
-# Readings less than this far apart belong to one campaign.
-CAMPAIGN_GAP = dt.timedelta(days=45)
+Hidden = list[tuple[Cml, Courses | None, Wall]]
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,10 @@ class Trial:
     def predict(self, rate_mm_y: ArrayLike) -> Floats:
         """A forecast for each hidden reading, from one rate or from a rate for every CML."""
         rates = np.asarray(rate_mm_y)
-        walls = wall_after(self.walls_mm, rates[self.sources] if rates.ndim else rates, self.years)
+        return self.arranged(wall_after(self.walls_mm, rates[self.sources] if rates.ndim else rates, self.years))
+
+    def arranged(self, walls: Floats) -> Floats:
+        """The sources' forecast walls, lined up with the hidden readings."""
         if self.groups is None:
             return walls
         return np.concatenate([_quantiles(walls[part], levels) for part, levels in self.groups])
@@ -68,92 +75,85 @@ def _quantiles(values: Floats, levels: Floats) -> Floats:
 
 def latest_campaign_start(days: set[dt.date]) -> dt.date:
     """A campaign may run over several days or weeks, but for less than six months."""
-    start = latest = max(days)
-    for day in sorted(days, reverse=True):
-        if start - day < CAMPAIGN_GAP and latest - day < SIX_MONTHS:
-            start = day
-    return start
+    return group_days(days)[-1].start_on
 
 
 def backtest(cmls: list[Cml], data: ThinningInput, prior: Prior) -> Backtest | None:
-    days = {wall.date for cml in cmls for wall in cml.walls}
-    if not days:
+    latest = next(replays(cmls, data, prior, most=1), None)
+    return compare(cmls, latest, data.percentile, prior) if latest else None
+
+
+def compare(cmls: list[Cml], replay: Replay, percentile: int, prior: Prior) -> Backtest | None:
+    """Every method on one hidden campaign."""
+    earlier = replay.study
+    known = [one for one in earlier.cmls if one.cml.walls]
+    leads = [one.lead for one in known if one.lead]
+    hidden = list(pairs(cmls, replay))
+    if not (found := _paired_trial(known, hidden) or _distribution_trial(known, hidden, replay.campaign.end_on)):
         return None
-    hidden_on = latest_campaign_start(days)
-    earlier = [[wall for wall in cml.walls if wall.date < hidden_on] for cml in cmls]
-    rates = [
-        corrosion_rates(walls, data.ut_sd_mm, cml.nominal, data.nominal_sd_fraction)
-        for cml, walls in zip(cmls, earlier, strict=True)
-    ]
-    starts = {index: walls[-1] for index, walls in enumerate(earlier) if walls}
-    hidden = {index: cml.walls[-1] for index, cml in enumerate(cmls) if cml.walls and cml.walls[-1].date >= hidden_on}
-    if not any(rates) or not (trial := _trial(cmls, rates, starts, hidden)):
-        return None
-    pooled = pool(rates, prior, grid.MEDIUM_NODES)
+    trial, days = found
+    pooled = earlier.projections.pooled
     p80, p90 = pooled.posterior.quantiles([0.8, 0.9])
-    chosen = p80 if data.percentile == 80 else p90
-    band = np.array([read_table(pooled.tables, level) for level in (0.1, 0.5, 0.9)])
+    chosen = p80 if percentile == 80 else p90
+    bands = [expected_reading(known[source], earlier, day) for source, day in zip(trial.sources, days, strict=True)]
+    thin, middle, thick = np.array(bands).T
     predicted: dict[Method, Floats] = {
-        "code": trial.predict([own.governing_mm_y if own else chosen for own in rates]),
-        "mean": trial.predict(np.mean([own.long_term.mm_y for own in rates if own])),
+        "code": trial.predict([chosen if lead.code_rate_mm_y is None else lead.code_rate_mm_y for lead in leads]),
+        "mean": trial.predict(mean_rate_mm_y(earlier)),
         "p80": trial.predict(p80),
         "p90": trial.predict(p90),
-        "posterior": trial.predict(band[1]),
+        "posterior": trial.predict([table_band(earlier.projections.of[lead].posterior)[1] for lead in leads]),
+        "no-loss": trial.predict(0.0),
+        "forecast": trial.arranged(middle),
     }
+    paired = trial.groups is None
+    held = (trial.observed_mm >= thin - 1e-9) & (trial.observed_mm <= thick + 1e-9) if paired else None
     return Backtest(
-        hidden_on=hidden_on,
-        comparison="paired" if trial.groups is None else "distribution",
+        hidden_on=replay.campaign.start_on,
+        comparison="paired" if paired else "distribution",
         cmls=trial.observed_mm.size,
         methods=[MethodScore(method=method, **trial.score(walls)) for method, walls in predicted.items()],
-        band_coverage=_coverage(trial, band, data.ut_sd_mm),
+        band_coverage=None if held is None else held.mean(),
         histograms=_histograms(trial.observed_mm, predicted),
-        subsets=_subsets(trial, pooled, prior, data.percentile / 100, chosen),
+        subsets=_subsets(trial, pooled, prior, percentile / 100, chosen),
     )
 
 
-def _trial(
-    cmls: list[Cml], rates: list[Rates | None], starts: dict[int, Wall], hidden: dict[int, Wall]
-) -> Trial | None:
-    repeated = [index for index in hidden if index in starts]
+def _trial(known: list[Courses], sources: list[int], days: list[dt.date], observed_mm: list[float]) -> Trial:
+    starts = [known[source].cml.walls[-1] for source in sources]
+    years = [years_between(start.date, day) for start, day in zip(starts, days, strict=True)]
+    walls_mm = [start.thickness_mm for start in starts]
+    return Trial(np.array(sources), np.array(walls_mm), np.array(years), np.array(observed_mm))
+
+
+def _paired_trial(known: list[Courses], hidden: Hidden) -> tuple[Trial, list[dt.date]] | None:
+    """With the day that each source is forecast for."""
+    position = {one.cml.key: index for index, one in enumerate(known)}
+    repeated = [(earlier, wall) for _, earlier, wall in hidden if earlier]
     # Methods are best compared where each has something of its own to go on.
-    for pairs in ([index for index in repeated if rates[index]], repeated):
-        if len(pairs) >= min(ENOUGH_PAIRS, len(hidden) / 2):
-            return Trial(
-                np.array(pairs),
-                np.array([starts[index].thickness_mm for index in pairs]),
-                np.array([years_between(starts[index].date, hidden[index].date) for index in pairs]),
-                np.array([hidden[index].thickness_mm for index in pairs]),
-            )
-    return _distribution_trial(cmls, starts, hidden)
+    for chosen in ([(one, wall) for one, wall in repeated if one.lead and one.lead.evidence], repeated):
+        if len(chosen) >= min(ENOUGH_PAIRS, len(hidden) / 2):
+            days = [wall.date for _, wall in chosen]
+            sources = [position[one.cml.key] for one, _ in chosen]
+            return _trial(known, sources, days, [wall.thickness_mm for _, wall in chosen]), days
+    return None
 
 
-def _distribution_trial(cmls: list[Cml], starts: dict[int, Wall], hidden: dict[int, Wall]) -> Trial | None:
-    """Component by component, since a head and a shell start from different walls."""
+def _distribution_trial(known: list[Courses], hidden: Hidden, day: dt.date) -> tuple[Trial, list[dt.date]] | None:
+    """Component by component, since a head and a shell start from different walls; and new metal is left out."""
     before, after = defaultdict(list), defaultdict(list)
-    for index in starts:
-        before[cmls[index].component.name].append(index)
-    for index, wall in hidden.items():
-        after[cmls[index].component.name].append(wall.thickness_mm)
+    for index, one in enumerate(known):
+        before[one.cml.component.name, one.cml.renewed_on].append(index)
+    for metal, _, wall in hidden:
+        after[metal.component.name, metal.renewed_on].append(wall.thickness_mm)
     sources: list[int] = []
     observed, groups = [], []
-    for name in filter(before.__contains__, after):
-        groups.append((slice(len(sources), len(sources) + len(before[name])), _levels(len(after[name]))))
-        sources += before[name]
-        observed += sorted(after[name])
-    if not groups:
-        return None
-    end = max(wall.date for wall in hidden.values())
-    years = np.array([years_between(starts[index].date, end) for index in sources])
-    walls = np.array([starts[index].thickness_mm for index in sources])
-    return Trial(np.array(sources), walls, years, np.array(observed), groups)
-
-
-def _coverage(trial: Trial, band_mm_y: Floats, ut_sd_mm: float) -> float | None:
-    if trial.groups is not None:
-        return None
-    # Both the reading forecast from and the hidden one carry gauge error.
-    thin, _, thick = wall_band(trial.walls_mm, band_mm_y[:, trial.sources], trial.years, np.sqrt(2) * ut_sd_mm)
-    return float(np.mean((trial.observed_mm >= thin - 1e-9) & (trial.observed_mm <= thick + 1e-9)))
+    for part in filter(before.__contains__, after):
+        groups.append((slice(len(sources), len(sources) + len(before[part])), _levels(len(after[part]))))
+        sources += before[part]
+        observed += sorted(after[part])
+    days = [day] * len(sources)
+    return (replace(_trial(known, sources, days, observed), groups=groups), days) if groups else None
 
 
 def _histograms(observed_mm: Floats, predicted: dict[Method, Floats]) -> Histograms:

@@ -32,7 +32,9 @@ class CampaignQuality(Section):
     degrees_of_freedom: float
     """The weight of `sd_mm` squared, for pooling campaigns."""
     offset_mm: float | None
-    """How much thicker the whole campaign read than the lines through all campaigns."""
+    """How much thicker the whole campaign read than the others. A steady drift cannot be seen."""
+    offset_error_mm: float | None
+    """The standard error of that."""
     stands_out: bool
 
 

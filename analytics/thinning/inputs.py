@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from analytics.contract import Date, Input, InputError, Name, PastDate, Problem, number
 from analytics.thinning.design import Design, Wall
@@ -122,6 +122,18 @@ class Reading(Input):
     accepted: bool = False
     """A person has checked this reading: it is used, and not listed as suspect."""
 
+    @field_validator("point")
+    @classmethod
+    def _blank_is_unnamed(cls, point: str | None) -> str | None:
+        return (point or "").strip() or None
+
+
+class CallerNotice(Input):
+    code: Name
+    """A stable name for programs."""
+    message: Annotated[str, Field(min_length=1, max_length=5_000)]
+    """What happened and what to do."""
+
 
 class SiteGauge(Input):
     """What the site's other items have shown of the gauge error."""
@@ -129,7 +141,7 @@ class SiteGauge(Input):
     sd_mm: Annotated[float, number(ge=0, le=100)]
     """The median of their `gauge.measured_sd_mm`."""
     items: Annotated[int, number(ge=1)] = 1
-    """How many they are."""
+    """How many they are, for the record."""
 
 
 class ThinningInput(Input):
@@ -145,7 +157,7 @@ class ThinningInput(Input):
     """API 570 class. Piping without one is taken as class 1, the strictest."""
     max_interval_y: Annotated[float, number(gt=0, le=100)] | None = None
     """The site's cap on the interval. It can only shorten the code's."""
-    ut_sd_mm: Annotated[float, number(ge=0, le=100)] | None = DEFAULT_UT_SD_MM
+    ut_sd_mm: Annotated[float, number(ge=0, le=100)] | None = None
     """Standard deviation of one thickness reading. When missing, it is learnt from the readings."""
     site_gauge: SiteGauge | None = None
     """What the learning leans on while the item has few readings. When missing, 0.25 mm."""
@@ -157,6 +169,8 @@ class ThinningInput(Input):
     """The percentile of the rate that sets the Bayesian life."""
     as_of: Date | None = None
     """The reader's today. The forecast reaches well past it; no life or due date depends on it."""
+    notices: list[CallerNotice] = Field(default_factory=list, max_length=100)
+    """The caller's own warnings, such as about readings that it left out. They head the result's."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -8,16 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from analytics.contract import Floats
+from analytics.thinning.cml import Cml
 from analytics.thinning.code_rules import Wall
-from analytics.thinning.forecast import thinnest_draws, wall_after, years_since
+from analytics.thinning.forecast import Start, thinnest_draws, wall_after, years_since
 from analytics.thinning.inputs import Component
-from analytics.thinning.pressure import Formula, formula_for, formula_wall_mm
+from analytics.thinning.mixture import read_table
+from analytics.thinning.pressure import Formula, formula_for
+from analytics.thinning.required import required_wall
 from analytics.thinning.results import ComponentResult, EquipmentResult, MaopForecast, MaopHistory
-from analytics.thinning.screening import Cml
 
 
 class Spot(NamedTuple):
-    """A CML whose wall is known."""
+    """A CML, or a point of one, whose wall is known."""
 
     cml: Cml
     last: Wall
@@ -25,6 +27,22 @@ class Spot(NamedTuple):
     """Quantile table of the rate to forecast with."""
     code_loss_mm: float
     """The loss expected by the next inspection."""
+    start: Start | None = None
+    """The fitted wall. Without it, the forecast starts from the last reading."""
+
+
+def starts(spots: list[Spot], dates: list[dt.date], ut_sd_mm: float) -> tuple[Floats, Floats, Floats]:
+    """Each spot's wall where it is best known, the years from then to each date, and that wall's error.
+
+    Pressure and chance support decisions, so they start from the thinner of the fitted wall and the last reading.
+    """
+    rows = []
+    for spot in spots:
+        start = spot.start or Start(spot.last.thickness_mm, 0.0, ut_sd_mm)
+        thinner = start._replace(wall_mm=min(start.wall_mm, spot.last.thickness_mm))
+        rows.append((thinner.centre_mm(float(read_table(spot.table, 0.5))), start.lag_y, start.sd_mm))
+    walls_mm, lags_y, errors_mm = np.array(rows).T
+    return walls_mm, years_since([spot.last.date for spot in spots], dates) + lags_y[:, None], errors_mm
 
 
 @dataclass(frozen=True)
@@ -56,7 +74,7 @@ def _without_pressures(component: Component, spots: list[Spot]) -> ComponentResu
         shape=component.shape,
         missing_fields=component.missing_fields(),
         design_pressure_mpa=component.design_pressure_mpa,
-        required_thickness_mm=component.required_thickness_mm or formula_wall_mm(component),
+        required_thickness_mm=required_wall(component).mm,
         thinnest_mm=thinnest.last.thickness_mm if thinnest else None,
         thinnest_cml=thinnest.cml.key if thinnest else None,
         maop_mpa=None,
@@ -72,9 +90,9 @@ def _add_pressures(
     """Fill in a component's pressures, and return the draws of its MAOP at each date."""
     walls = np.array([spot.last.thickness_mm for spot in spots])
     years = years_since([spot.last.date for spot in spots], horizon.dates)
-    draws = formula.maop_mpa(
-        thinnest_draws(walls, np.array([spot.table for spot in spots]), years, horizon.ut_sd_mm, rng)
-    )
+    centres_mm, from_centres_y, errors_mm = starts(spots, horizon.dates, horizon.ut_sd_mm)
+    tables = np.array([spot.table for spot in spots])
+    draws = formula.maop_mpa(thinnest_draws(centres_mm, tables, from_centres_y, errors_mm, rng))
     result.maop_mpa = float(formula.maop_mpa(walls.min()))
     result.code_maop_mpa = float(
         formula.maop_mpa(min(spot.last.thickness_mm - 2 * spot.code_loss_mm for spot in spots))

@@ -13,6 +13,7 @@ from analytics.thinning import gev
 # A quantile table holds a distribution's values at these normal scores.
 SCORES = np.linspace(-4, 4, 81)
 LEVELS = ndtr(SCORES)
+BAND_SCORES = ndtri([0.1, 0.5, 0.9])
 
 
 def read_table(table: Floats, probability: float) -> Floats:
@@ -20,6 +21,11 @@ def read_table(table: Floats, probability: float) -> Floats:
     position = float(np.interp(ndtri(probability), SCORES, np.arange(SCORES.size)))
     low = min(int(position), SCORES.size - 2)
     return table[..., low] + (position - low) * (table[..., low + 1] - table[..., low])
+
+
+def table_band(table: Floats) -> list[float]:
+    """P10, P50 and P90 of one table."""
+    return np.interp(BAND_SCORES, SCORES, table).tolist()
 
 
 def natural(nodes: Floats) -> tuple[Floats, Floats, Floats]:

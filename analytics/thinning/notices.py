@@ -1,16 +1,20 @@
-"""What the reader of a `thinning` result must be told about its CMLs and components."""
+"""What the reader of a `thinning` result must be told about its CMLs."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 from analytics.contract import Notice
+from analytics.thinning import gauge_notices
+from analytics.thinning.cml import Cml
 from analytics.thinning.code_rules import FAR_ABOVE_NOMINAL, SIX_MONTHS, Rates
-from analytics.thinning.inputs import Component, ThinningInput
+from analytics.thinning.design_notices import FIELD_NAMES, design_warnings
+from analytics.thinning.gauge_results import Gauge
+from analytics.thinning.inputs import ThinningInput
+from analytics.thinning.lives import CmlLives
 from analytics.thinning.pooling import is_accelerating, stands_out
-from analytics.thinning.pressure import formula_for, formula_wall_mm
-from analytics.thinning.results import ComponentResult, ThinningResult
-from analytics.thinning.screening import Cml
+from analytics.thinning.results import CmlResult, ThinningResult
 from analytics.thinning.wording import listed, mm, mm_y
+
+__all__ = ["CML_MESSAGES", "FIELD_NAMES", "assumptions", "cml_flags", "cml_warnings", "design_warnings", "flags"]
 
 # In the order shown. Each takes the CMLs that it concerns.
 CML_MESSAGES = {
@@ -19,40 +23,70 @@ CML_MESSAGES = {
     "Confirm it.",
     "implausible-growth": "The wall seems to have grown at {}. Those readings are set aside: accept or correct them, "
     "or record a renewal.",
+    "possible-renewal": "The wall is back to new at {}, as if it was renewed. Those readings are set aside: record "
+    "the renewal, or accept them.",
+    "point-not-reread": "A point that matters was not read again at {}. Its last wall, date and rate stand.",
     "sudden-loss": "The wall fell suddenly at {}. Those readings are used; confirm them.",
+    "spike": "One low reading at {} is contradicted by those just after it, and is left out.",
+    "rate-from-before-renewal": "The old metal's rate stands at {}, until the new has two years of readings. "
+    "If the metal or the service is better now, mark the renewal as an upgrade.",
     "fast-cml": "Thinning is far faster than elsewhere at {}. The forecast keeps the measured rate there.",
-    "accelerating": "Thinning has sped up at {}. The forecast uses the short-term rate there.",
+    "accelerating": "Thinning has sped up at {}. The forecast uses the later readings there.",
     "above-nominal": "The wall reads far above nominal at {}. Check the reading and the nominal wall.",
     "far-thicker": "The wall reads several times thicker than elsewhere on the component at {}. "
     "Check for a slipped decimal point or the wrong unit.",
     "duplicate-reading": "A spot was read more than once on one day at {}. The thinnest reading counts.",
+    "before-service": "Of the readings from before the date in service at {}, only the last counts. Check that date.",
     "no-reading": "No reading counts at {}, so the true due date may be earlier.",
     "unread-since-renewal": "Nothing was read since the renewal at {}, so the nominal wall stands in.",
     "short-span": "The rate rests on under six months at {}, so gauge error may swamp it.",
-    "nominal-baseline": "With one campaign at {}, the rate starts from the nominal wall and is less certain.",
+    "nominal-baseline": "With under two years of readings at {}, the rate starts from the nominal wall "
+    "and is less certain.",
     "no-own-rate": "There is no rate yet at {}, so the equipment's forecast rate stands in.",
 }
-FIELD_NAMES = {"k_factor": "K factor or head depth"}
 
 
 def flags(cml: Cml, rates: Rates | None, predictive_p90_mm_y: float) -> list[str]:
-    """The codes of the warnings that concern one CML."""
+    """The codes of the warnings that concern a CML's readings, and one of its spots' rates."""
     last, required = cml.last, cml.required_mm or 0
-    below = last is not None and last.thickness_mm <= required
+    # A nominal wall that stands in was never read, so it is never called too thin.
+    tracks = [cml.thinnest, *cml.points.values()] if cml.walls else []
+    below = any(track.walls[-1].thickness_mm <= required for track in tracks)
+    since_renewal = [entry for entry in cml.history if entry.status != "before-renewal"]
     applies = {
         "below-required-thickness": below,
-        "earlier-below-required": not below and any(wall.thickness_mm < required for wall in cml.walls),
+        "earlier-below-required": not below and any(entry.thickness_mm <= required for entry in since_renewal),
         "fast-cml": rates and stands_out(rates.long_term, 2 * max(predictive_p90_mm_y, 0)),
         "accelerating": is_accelerating(rates),
         "above-nominal": last and cml.nominal_mm and last.thickness_mm > FAR_ABOVE_NOMINAL * cml.nominal_mm,
         "far-thicker": cml.far_thicker,
+        "before-service": any(entry.status == "before-service" for entry in cml.history),
         "no-reading": not last,
         "unread-since-renewal": last and not cml.walls,
-        "short-span": rates and last and last.date - rates.long_term.start.date < SIX_MONTHS,
+        "short-span": rates and last and cml.read_on - rates.long_term.start.date < SIX_MONTHS,
         "nominal-baseline": rates and rates.baseline == "nominal",
         "no-own-rate": cml.walls and not rates,
     } | {suspect.code: True for suspect in cml.suspects}
     return [code for code in CML_MESSAGES if applies.get(code)]
+
+
+def cml_flags(one: CmlLives, predictive_p90_mm_y: float) -> list[str]:
+    """The same, with what its points and its old metal add. A retired CML raises no alarm."""
+    if one.cml.retired_on:
+        return []
+    governing = one.governing.course if one.governing else None
+    found = set(flags(one.cml, governing.rates if governing else None, predictive_p90_mm_y))
+    first = min(one.outlooks, key=lambda outlook: outlook.due_on, default=None)
+    courses = [life.course for life in one.lives if not life.course.lapsed or life.code is first]
+    # The line through all readings has the last word on a change of rate.
+    found.discard("accelerating")
+    if any(course.steeper for course in courses):
+        found.add("accelerating")
+    if any(course.skipped for course in courses):
+        found.add("point-not-reread")
+    if governing and governing.inherits_rate:
+        found = found - {"no-own-rate", "nominal-baseline"} | {"rate-from-before-renewal"}
+    return [code for code in CML_MESSAGES if code in found]
 
 
 def cml_warnings(result: ThinningResult) -> list[Notice]:
@@ -61,12 +95,8 @@ def cml_warnings(result: ThinningResult) -> list[Notice]:
     for key in result.ranking:
         cml = result.cmls[key]
         for code in cml.flags:
-            detail = ""
-            if code == "below-required-thickness":
-                detail = f" ({mm(cml.last_thickness_mm or 0)}, needs {mm(cml.required_thickness_mm or 0)})"
-            elif code == "fast-cml":
-                detail = f" ({mm_y(cml.long_term_mm_y or 0)})"
-            concerned[code].append(key + detail)
+            detail = _detail(code, cml)
+            concerned[code].append(f"{key} ({detail})" if detail else key)
     return [
         Notice(code=code, message=message.format(listed(concerned[code])))
         for code, message in CML_MESSAGES.items()
@@ -74,54 +104,29 @@ def cml_warnings(result: ThinningResult) -> list[Notice]:
     ]
 
 
-def design_warnings(data: ThinningInput, cmls: list[Cml], results: dict[str, ComponentResult]) -> list[Notice]:
-    required = defaultdict(list)
-    for cml in cmls:
-        required[cml.component.name].append(cml.required_mm)
-    concerned = defaultdict(list)
-    for component in data.components:
-        for trouble in _troubles(component, results[component.name], required[component.name]):
-            concerned[trouble].append(component.name)
-    found = [Notice(code=code, message=message.format(listed(names))) for (code, message), names in concerned.items()]
-    if data.is_piping and data.piping_class is None:
-        found.append(
-            Notice(code="no-piping-class", message="No piping class is given, so class 1, the strictest, is used.")
-        )
-    return found
+def _detail(code: str, cml: CmlResult) -> str:
+    match code:
+        case "below-required-thickness":
+            return f"{mm(cml.last_thickness_mm or 0)}, needs {mm(cml.required_thickness_mm or 0)}"
+        case "fast-cml":
+            return mm_y(cml.long_term_mm_y or 0)
+        case "rate-from-before-renewal":
+            return mm_y(cml.code_rate_mm_y or 0)
+        case "accelerating" if cml.trend and cml.trend.changed_on:
+            return f"{mm_y(cml.trend.later_mm_y or 0)} since {cml.trend.changed_on:%B %Y}"
+        case "point-not-reread":
+            return ", ".join([point.point for point in cml.points if point.point and not point.reread][:3])
+    return ""
 
 
-def _troubles(
-    component: Component, result: ComponentResult, required_mm: list[float | None]
-) -> Iterator[tuple[str, str]]:
-    if not required_mm:
-        yield "unread-component", "There are no readings of {}, so the due date and MAOP leave that out."
-    formula, formula_mm = formula_for(component), formula_wall_mm(component)
-    if result.missing_fields:
-        unknown = ["life"] * (None in required_mm or not result.required_thickness_mm) + ["MAOP"] * (formula is None)
-        needs = [FIELD_NAMES.get(name, name.removesuffix("_mm").removesuffix("_mpa")) for name in result.missing_fields]
-        effect = f", so {listed(unknown)} cannot be worked out there" if unknown else ""
-        yield (
-            "missing-design-data",
-            f"Design data is missing for {{}}{effect}. Enter: {listed(needs).replace('_', ' ')}.",
-        )
-    if formula and not formula.covers(
-        max(formula_mm or 0, result.thinnest_mm or 0), component.design_pressure_mpa or 0
-    ):
-        yield (
-            "formula-out-of-range",
-            "The wall or pressure of {} is outside the thin-wall formula's range. Check by hand.",
-        )
-    if formula_mm and any(wall and wall < 0.995 * formula_mm for wall in required_mm):
-        yield "required-below-formula", "The required wall entered for {} is less than the design pressure needs."
-
-
-def assumptions(data: ThinningInput) -> list[str]:
+def assumptions(data: ThinningInput, gauge: Gauge | None = None) -> list[str]:
     return [
-        f"One thickness reading has a standard deviation of {mm(data.ut_sd_mm)}.",
-        "A CML's wall is its thinnest point. It thins at a steady rate from its last used reading.",
-        f"The Bayesian life takes the larger of the equipment's P{data.percentile} rate and the CML's own. "
-        "It can bring the code's date forward, never put it back.",
+        *gauge_notices.assumptions(data, gauge),
+        "A CML's wall is its thinnest point. Each named point has its own rate, and the first to end governs.",
+        "The forecast follows a line through all of a spot's readings, or through the later ones where it has sped up.",
+        f"The Bayesian life takes the larger of the equipment's P{data.percentile} rate and the CML's own, or its own "
+        "alone after four campaigns over ten years. It can bring the code's date forward, never put it back.",
         "A measured rate that stands out from the rest by more than gauge error is never averaged down.",
         "The chance of any CML being too thin treats CMLs as independent, and says nothing of spots never measured.",
-        "Required wall and MAOP cover internal pressure only.",
+        "Required wall and MAOP cover internal pressure only, with a structural minimum for pipe.",
     ]

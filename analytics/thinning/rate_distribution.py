@@ -24,7 +24,7 @@ from analytics.thinning.wording import mm_y
 ENOUGH_RATES = 8
 ASSUMPTIONS = [
     "True rates across the CMLs follow one extreme value (GEV) distribution, as under one damage mechanism.",
-    "Gauge errors are independent and unbiased. Negative rates are kept, as noise.",
+    "Each reading's own error is independent and unbiased. Negative rates are kept, as noise.",
 ]
 
 

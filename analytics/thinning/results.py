@@ -9,8 +9,9 @@ from analytics.contract import Section
 from analytics.thinning.gauge_results import CampaignQuality, Gauge, TestedCampaign
 from analytics.thinning.rate_results import Band, RateDistributionResult
 
-Method = Literal["code", "mean", "p80", "p90", "posterior"]
-ReadingStatus = Literal["used", "set-aside", "before-renewal"]
+Method = Literal["code", "mean", "p80", "p90", "posterior", "no-loss", "forecast"]
+ReadingStatus = Literal["used", "set-aside", "before-renewal", "before-service"]
+SuspectCode = Literal["implausible-growth", "sudden-loss", "duplicate-reading", "possible-renewal", "spike"]
 
 
 class Due(Section):
@@ -32,9 +33,11 @@ class Due(Section):
     """The last used reading of `life_cml`."""
     end_of_life_on: dt.date | None
     complete: bool
-    """False when some CML has no required wall or no reading, so the true date may be earlier."""
+    """False when a CML or component lacks a reading or design data, so the true date may be earlier."""
     life_component: str | None = None
     """The component whose life ends first. With no `life_cml`, it was never read and its life is an estimate."""
+    life_point: str | None = None
+    """The point of `life_cml` whose life it is."""
 
 
 class Schedule(Section):
@@ -91,12 +94,25 @@ class Pressure(Section):
     forecast: MaopForecast | None
 
 
+class Estimate(Section):
+    """A component that nobody has read, thinned from nominal at the equipment's forecast rate."""
+
+    on: dt.date
+    """The equipment's latest campaign."""
+    wall_mm: float
+    rate_mm_y: float
+    life_y: float | None
+    end_of_life_on: dt.date | None
+    due_on: dt.date
+
+
 class ComponentResult(Pressure):
     shape: str | None
     missing_fields: list[str]
     """The design data that MAOP and the formula's required wall still need."""
     thinnest_mm: float | None
     thinnest_cml: str | None
+    estimate: Estimate | None = None
 
 
 class EquipmentResult(Pressure):
@@ -114,7 +130,44 @@ class HistoryEntry(Section):
     reading_id: int | str | None
 
 
+class PointResult(Section):
+    point: str | None
+    """Null for the thinnest wall of each campaign, where names were missing or changed."""
+    dates: list[dt.date]
+    walls_mm: list[float]
+    code_rate_mm_y: float | None
+    code_life_y: float | None
+    bayesian_life_y: float | None
+    due_on: dt.date | None
+    reread: bool
+    """False when the CML's latest campaign has no reading of it that counts."""
+
+
+class Trend(Section):
+    """The line through the readings of a CML's governing point, which the forecast starts from."""
+
+    last_on: dt.date
+    last_thickness_mm: float
+    fitted_thickness_mm: float
+    """The best estimate of the true wall on `last_on`."""
+    centre_y: float
+    """How long before `last_on` the middle of those readings lies. The band spreads from there."""
+    centre_sd_mm: float
+    """The error of the wall there."""
+    line_mm_y: float | None
+    """Least squares through all of them, before pooling."""
+    line_sd_mm_y: float | None
+    changed_on: dt.date | None
+    """The reading since which it has thinned faster."""
+    later_mm_y: float | None
+    """The rate since then."""
+    proven: bool
+    """Four campaigns over ten years: it is forecast at its own rate, even where the equipment's is higher."""
+
+
 class CmlResult(Section):
+    """The wall is that of its thinnest point; the rates are those of the point whose life ends first."""
+
     component: str
     cml: str
     history: list[HistoryEntry]
@@ -131,21 +184,30 @@ class CmlResult(Section):
     rate_sd_mm_y: float | None
     """Gauge error of the long-term rate."""
     code_rate_mm_y: float | None
-    """The larger of the two rates."""
+    """The larger of the two rates, or the old metal's while that stands."""
     code_life_y: float | None
     posterior_mm_y: Band
-    """The true long-term rate. With no rate of its own, the equipment's predictive."""
+    """The true rate over its whole record. With no rate of its own, the equipment's predictive."""
     forecast_mm_y: Band
     """The rate behind the forecast bands: the posterior, but never below a measured rate that stands out."""
     bayesian_rate_mm_y: float
-    """The larger of the predictive and the CML's own forecast rate, each at the chosen percentile."""
+    """The larger of the predictive and the CML's own forecast rate, at the chosen percentile; a proven CML's own."""
     bayesian_life_y: float | None
     life_y: float | None
-    """The shorter of the two lives, counted from `last_on`."""
+    """The shorter of the two lives, counted from `life_from`."""
     end_of_life_on: dt.date | None
     due_on: dt.date | None
     flags: list[str]
     """Codes of the warnings that concern this CML."""
+    life_from: dt.date | None = None
+    """The last used reading of the point whose life ends first."""
+    governing_point: str | None = None
+    points: list[PointResult] = Field(default_factory=list)
+    """Empty unless it has several."""
+    code_rate_from: Literal["readings", "nominal", "old-metal"] | None = None
+    required_basis: Literal["own", "assessment", "formula", "structural"] | None = None
+    trend: Trend | None = None
+    retired_on: dt.date | None = None
 
 
 class SuspectReading(Section):
@@ -158,7 +220,7 @@ class SuspectReading(Section):
     date: dt.date
     point: str | None
     thickness_mm: float
-    code: Literal["implausible-growth", "sudden-loss", "duplicate-reading"]
+    code: SuspectCode
     message: str
     set_aside: bool
 
@@ -214,7 +276,7 @@ class Backtest(Section):
     """How many forecasts were compared."""
     methods: list[MethodScore]
     band_coverage: float | None
-    """Share of readings inside the own-posterior band with gauge noise; 0.8 is ideal."""
+    """Share of readings inside the forecast's band with gauge noise; 0.8 is ideal."""
     histograms: Histograms
     subsets: list[SubsetStudy]
     """All the rates first, then random subsets of 25, 20 and 10."""
@@ -233,8 +295,10 @@ class ThinningResult(RateDistributionResult):
     """Every day with a reading."""
     forecast_dates: list[dt.date]
     ut_sd_mm: float
+    """The gauge error in use; see `gauge`."""
     suspect_readings: list[SuspectReading]
     below_required: Exceedance | None
+    """Null with no required wall, or no measured rate."""
     backtest: Backtest | None
     """Null until the earlier campaigns alone give a rate."""
     gauge: Gauge | None = None

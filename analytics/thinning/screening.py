@@ -1,91 +1,47 @@
-"""From raw readings to each CML's history: its thinnest point in each campaign, and what cannot be trusted."""
+"""From raw readings to each CML's history: which metal each belongs to, and what cannot be trusted."""
 
 import datetime as dt
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
-from statistics import median_low
-from typing import Any
+from collections.abc import Iterator
+from statistics import fmean, median_low
 
-from analytics.contract import years_between
-from analytics.thinning.code_rules import SIX_MONTHS, Wall
-from analytics.thinning.inputs import CmlOverride, Component, Reading, ThinningInput
-from analytics.thinning.pressure import formula_wall_mm
-from analytics.thinning.results import HistoryEntry, ReadingStatus, SuspectReading
-from analytics.thinning.wording import mm
+from analytics.thinning.campaigns import CAMPAIGN_GAP
+from analytics.thinning.cml import Cml, Row, Visit, is_implausible
+from analytics.thinning.inputs import DEFAULT_UT_SD_MM, CmlOverride, Component, ThinningInput
+from analytics.thinning.losses import flag_sudden_losses, without_spikes
+from analytics.thinning.points import Follower
+from analytics.thinning.required import required_wall
+from analytics.thinning.results import HistoryEntry, ReadingStatus
 
-Row = tuple[int, Reading]
+__all__ = ["Cml", "Row", "is_implausible", "screen"]
+
 FAR_THICKER = 5
+FEWEST_FOR_RENEWAL = 3
+Round = list[tuple[Follower, Visit]]
 
 
-@dataclass
-class Cml:
-    key: str
-    name: str
-    component: Component
-    required_mm: float | None
-    nominal_mm: float | None
-    renewed_on: dt.date | None
-    history: list[HistoryEntry] = field(default_factory=list)
-    walls: list[Wall] = field(default_factory=list)
-    """The used part of the history."""
-    suspects: list[SuspectReading] = field(default_factory=list)
-    far_thicker: bool = False
-    """Than the other CMLs of its component."""
-
-    @property
-    def nominal(self) -> Wall | None:
-        new_on = self.renewed_on or self.component.in_service_on
-        return Wall(new_on, self.nominal_mm) if new_on and self.nominal_mm else None
-
-    @property
-    def known_walls(self) -> list[Wall]:
-        """The used readings; or the nominal wall, if nothing was read since a renewal."""
-        return self.walls or ([self.nominal] if self.renewed_on and self.nominal else [])
-
-    @property
-    def last(self) -> Wall | None:
-        return self.known_walls[-1] if self.known_walls else None
-
-
-def is_implausible(change_mm: float, wall_mm: float, ut_sd_mm: float) -> bool:
-    """Whether a change is over 10% of the wall and over four gauge errors."""
-    return change_mm > max(0.1 * wall_mm, 4 * ut_sd_mm) + 1e-9
-
-
-def screen(data: ThinningInput) -> list[Cml]:
+def screen(data: ThinningInput, ut_sd_mm: float | None = None) -> list[Cml]:
+    """`ut_sd_mm` is the gauge error to judge by, where the input gives none."""
+    sd_mm = next(value for value in (data.ut_sd_mm, ut_sd_mm, DEFAULT_UT_SD_MM) if value is not None)
     components = {component.name: component for component in data.components}
-    required = {part.name: part.required_thickness_mm or formula_wall_mm(part) for part in data.components}
     overrides = {(override.component, override.cml): override for override in data.cmls}
-    campaigns: dict[tuple[str, str], dict[dt.date, list[Row]]] = defaultdict(lambda: defaultdict(list))
+    days: dict[tuple[str, str], dict[dt.date, list[Row]]] = defaultdict(lambda: defaultdict(list))
     for index, reading in enumerate(data.readings):
-        campaigns[reading.component, reading.cml][reading.date].append((index, reading))
-    cmls = []
-    for (part, name), key in _keys(list(dict.fromkeys([*campaigns, *overrides]))).items():
-        component, own = components[part], overrides.get((part, name)) or CmlOverride(component=part, cml=name)
-        cml = Cml(
-            key,
-            name,
-            component,
-            required_mm=own.required_thickness_mm or required[part],
-            nominal_mm=own.nominal_thickness_mm or component.nominal_thickness_mm,
-            renewed_on=max(filter(None, [own.renewed_on, component.renewed_on]), default=None),
-        )
-        _read_history(cml, campaigns[part, name], data.ut_sd_mm)
+        days[reading.component, reading.cml][reading.date].append((index, reading))
+    cmls, visits = [], {}
+    by_component = defaultdict(list)
+    for (part, name), key in _keys(list(dict.fromkeys([*days, *overrides]))).items():
+        cml = _unread_cml(key, name, components[part], overrides.get((part, name)))
         cmls.append(cml)
-    _mark_far_thicker(cmls)
+        by_component[part].append(cml)
+        visits[key] = [Visit(day, sorted(rows, key=_wall_mm)) for day, rows in sorted(days[part, name].items())]
+    for neighbours in by_component.values():
+        _screen_component(neighbours, visits, sd_mm)
     return cmls
 
 
-def _mark_far_thicker(cmls: list[Cml]) -> None:
-    """A slip in a CML's first reading has no earlier one to show it up, but its neighbours can."""
-    by_component = defaultdict(list)
-    for cml in cmls:
-        if cml.walls and not cml.nominal_mm:
-            by_component[cml.component.name].append(cml)
-    for neighbours in by_component.values():
-        usual_mm = median_low(cml.walls[-1].thickness_mm for cml in neighbours)
-        for cml in neighbours:
-            cml.far_thicker = cml.walls[-1].thickness_mm > FAR_THICKER * usual_mm
+def _wall_mm(row: Row) -> float:
+    return row[1].thickness_mm
 
 
 def _keys(places: list[tuple[str, str]]) -> dict[tuple[str, str], str]:
@@ -100,90 +56,122 @@ def _keys(places: list[tuple[str, str]]) -> dict[tuple[str, str], str]:
     return keys
 
 
-def _read_history(cml: Cml, campaigns: dict[dt.date, list[Row]], ut_sd_mm: float) -> None:
-    points: dict[str | None, float] = {}
-    for date in sorted(campaigns):
-        rows = sorted(campaigns[date], key=lambda row: row[1].thickness_mm)
-        thinnest = rows[0][1]
-        status: ReadingStatus = "before-renewal"
-        if not cml.renewed_on or date >= cml.renewed_on:
-            status = _judge(cml, rows, points, ut_sd_mm)
-        if status == "used":
-            cml.walls.append(Wall(date, thinnest.thickness_mm))
-        cml.history.append(
-            HistoryEntry(
-                date=date,
-                thickness_mm=thinnest.thickness_mm,
-                status=status,
-                point=thinnest.point,
-                reading_id=thinnest.id,
-            )
+def _unread_cml(key: str, name: str, component: Component, own: CmlOverride | None) -> Cml:
+    """The CML as it now is, linked to each metal that it replaced."""
+    upgraded_on: dict[dt.date, bool] = defaultdict(bool)
+    for owner in (component, own) if own else (component,):
+        for renewal in owner.earlier_renewals:
+            upgraded_on[renewal.on] |= renewal.upgraded
+        if owner.renewed_on:
+            upgraded_on[owner.renewed_on] |= owner.upgraded
+    required = required_wall(component, own)
+    nominal_mm = (own and own.nominal_thickness_mm) or component.nominal_thickness_mm
+    cml = Cml(key, name, component, required.mm, nominal_mm, None)
+    for day, upgraded in sorted(upgraded_on.items()):
+        cml = Cml(key, name, component, required.mm, nominal_mm, day, old=cml, upgraded=upgraded)
+    cml.required = required
+    cml.retired_on = own.retired_on if own else None
+    return cml
+
+
+def _screen_component(cmls: list[Cml], visits: dict[str, list[Visit]], ut_sd_mm: float) -> None:
+    queue: Round = []
+    in_service = {cml.key: _in_service(visits[cml.key], cml.component.in_service_on) for cml in cmls}
+    for cml in cmls:
+        ended_on = dt.date.max
+        for metal in cml.metals():
+            began_on = metal.renewed_on or dt.date.min
+            own = [visit for visit in in_service[cml.key] if began_on <= visit.rows[0][1].date < ended_on]
+            follower = Follower(metal, ut_sd_mm)
+            queue += [(follower, visit) for visit in without_spikes(metal, own, ut_sd_mm)]
+            ended_on = began_on
+    maybe_renewed = False
+    for one_round in _rounds(queue):
+        verdict = _looks_renewed(one_round, maybe_renewed, ut_sd_mm)
+        for follower, visit in one_round:
+            wall_mm = follower.comparable_mm(visit) if maybe_renewed or verdict else None
+            grew = wall_mm is not None and wall_mm > follower.cml.walls[-1].thickness_mm
+            # Reading one or two of them again does not settle it.
+            still_doubted = verdict is None and _was_doubted(follower.cml)
+            follower.take(visit, grew and (bool(verdict) or still_doubted))
+        maybe_renewed = maybe_renewed if verdict is None else verdict
+    flag_sudden_losses(cmls, ut_sd_mm)
+    _mark_far_thicker(cmls)
+    for cml in cmls:
+        cml.suspects.sort(key=lambda suspect: suspect.date)
+        cml.history = list(_history(cml, visits[cml.key], in_service[cml.key]))
+
+
+def _in_service(visits: list[Visit], in_service_on: dt.date | None) -> list[Visit]:
+    """Steel in store does not thin, so its last reading there counts as made on the day it entered service."""
+    stored = [visit for visit in visits if in_service_on and visit.date < in_service_on]
+    if not stored or not in_service_on:
+        return visits
+    latest: dict[str | None, Row] = {}
+    for visit in stored:
+        if stored[-1].date - visit.date < CAMPAIGN_GAP:
+            latest |= {row[1].point: row for row in reversed(visit.rows)}
+    return [Visit(in_service_on, sorted(latest.values(), key=_wall_mm)), *visits[len(stored) :]]
+
+
+def _rounds(queue: Round) -> Iterator[Round]:
+    """The visits in order of date, cut wherever a campaign ends or a CML is read again."""
+    current: dict[Follower, Visit] = {}
+    latest = dt.date.min
+    for follower, visit in sorted(queue, key=lambda entry: entry[1].date):
+        if follower in current or (current and visit.date - latest >= CAMPAIGN_GAP):
+            yield list(current.items())
+            current = {}
+        current[follower] = visit
+        latest = visit.date
+    yield list(current.items())
+
+
+def _looks_renewed(one_round: Round, already: bool, ut_sd_mm: float) -> bool | None:
+    """Whether every CML has grown, clearly on average, back to its wall when new. None with too few to tell.
+
+    Once that is suspected, the new metal may have thinned, so growth alone keeps up the suspicion.
+    """
+    gains_mm, like_new = [], True
+    for follower, visit in one_round:
+        if (wall_mm := follower.comparable_mm(visit)) is None:
+            continue
+        cml = follower.cml
+        gains_mm.append(wall_mm - cml.walls[-1].thickness_mm)
+        new_walls_mm = filter(None, [cml.nominal_mm, cml.walls[0].thickness_mm])
+        like_new &= any(abs(wall_mm - new_mm) <= 2 * ut_sd_mm + 1e-9 for new_mm in new_walls_mm)
+    if len(gains_mm) < FEWEST_FOR_RENEWAL:
+        return None
+    return min(gains_mm) > 0 and fmean(gains_mm) > 3 * ut_sd_mm and (like_new or already)
+
+
+def _was_doubted(cml: Cml) -> bool:
+    latest = cml.suspects[-1] if cml.suspects and cml.walls else None
+    return latest is not None and latest.code == "possible-renewal" and latest.date > cml.walls[-1].date
+
+
+def _mark_far_thicker(cmls: list[Cml]) -> None:
+    """A slip in a CML's first reading has no earlier one to show it up, but its neighbours can."""
+    unchecked = [cml for cml in cmls if cml.walls and not cml.nominal_mm]
+    usual_mm = median_low(cml.walls[-1].thickness_mm for cml in unchecked) if unchecked else 0
+    for cml in unchecked:
+        cml.far_thicker = cml.walls[-1].thickness_mm > FAR_THICKER * usual_mm
+
+
+def _history(cml: Cml, visits: list[Visit], in_service: list[Visit]) -> Iterator[HistoryEntry]:
+    counted = {index for visit in in_service for index, _ in visit.rows}
+    set_aside = {suspect.index for suspect in cml.suspects if suspect.set_aside}
+    for visit in visits:
+        index, thinnest = visit.rows[0]
+        status: ReadingStatus = "set-aside" if index in set_aside else "used"
+        if cml.renewed_on and visit.date < cml.renewed_on:
+            status = "before-renewal"
+        elif index not in counted:
+            status = "before-service"
+        yield HistoryEntry(
+            date=visit.date,
+            thickness_mm=thinnest.thickness_mm,
+            status=status,
+            point=thinnest.point,
+            reading_id=thinnest.id,
         )
-
-
-def _judge(cml: Cml, rows: list[Row], points: dict[str | None, float], ut_sd_mm: float) -> ReadingStatus:
-    """Judge one campaign, thinnest reading first, and bring each point's last accepted wall up to date."""
-    last = cml.walls[-1] if cml.walls else None
-    kept: dict[str | None, float] = {}
-    for row in rows:
-        reading, wall_mm = row[1], row[1].thickness_mm
-        if last and not reading.accepted:
-            # A point that has always been thicker than the thinnest has not grown.
-            before_mm = max(points.get(reading.point, max(points.values())), last.thickness_mm)
-            before_mm = before_mm if kept else last.thickness_mm
-            # Accepting a thick point vouches for the thinner ones, which it must not hide.
-            if is_implausible(wall_mm - before_mm, before_mm, ut_sd_mm) and not _vouched_for(rows, wall_mm):
-                message = f"{mm(wall_mm)} is implausibly thicker than the earlier {mm(before_mm)}, and is set aside."
-                _suspect(cml, row, "implausible-growth", message)
-                continue
-            if not kept and is_implausible(_expected_mm(cml.walls, reading.date) - wall_mm, before_mm, ut_sd_mm):
-                _suspect(cml, row, "sudden-loss", f"{mm(wall_mm)} is a sudden loss from {mm(before_mm)}. It is used.")
-        if reading.point in kept and not reading.accepted:
-            message = (
-                f"This spot was read more than once that day. The thinnest, {mm(rows[0][1].thickness_mm)}, counts."
-            )
-            _suspect(cml, row, "duplicate-reading", message)
-        kept[reading.point] = wall_mm
-    hidden = _hides_thinnest(rows, kept, points, last)
-    points.update({} if hidden else kept)
-    return "used" if kept and not hidden else "set-aside"
-
-
-def _hides_thinnest(
-    rows: list[Row], kept: dict[str | None, float], points: dict[str | None, float], last: Wall | None
-) -> bool:
-    """Whether a thin point's reading was set aside, and those that remain would make the wall look better."""
-    if not kept or not last or (wall_mm := rows[0][1].thickness_mm) <= last.thickness_mm:
-        return False
-    return any(reading.point not in kept and points.get(reading.point, wall_mm) < wall_mm for _, reading in rows)
-
-
-def _vouched_for(rows: list[Row], wall_mm: float) -> bool:
-    return wall_mm == rows[0][1].thickness_mm and any(reading.accepted for _, reading in rows)
-
-
-def _expected_mm(walls: list[Wall], date: dt.date) -> float:
-    """The wall on `date`, had the earlier loss carried on."""
-    first, last = walls[0], walls[-1]
-    if last.date - first.date < SIX_MONTHS:
-        return last.thickness_mm
-    rate = max(first.thickness_mm - last.thickness_mm, 0) / years_between(first.date, last.date)
-    return last.thickness_mm - rate * years_between(last.date, date)
-
-
-def _suspect(cml: Cml, row: Row, code: Any, message: str) -> None:
-    index, reading = row
-    cml.suspects.append(
-        SuspectReading(
-            id=reading.id,
-            index=index,
-            cml=cml.key,
-            component=reading.component,
-            date=reading.date,
-            point=reading.point,
-            thickness_mm=reading.thickness_mm,
-            code=code,
-            message=message,
-            set_aside=code == "implausible-growth",
-        )
-    )

@@ -9,7 +9,7 @@ NEW = SHELL | {"nominal_thickness_mm": 30, "in_service_on": "2012-01-01"}
 
 @pytest.mark.parametrize(("middle", "short", "life"), [(29.6, 0.4, 20), (28.4, 0.1, 32)])
 def test_the_larger_rate_governs(middle, short, life):
-    cml = analyse({"A": {2020: 28, 2012: 30, 2016: middle}})["cmls"]["A"]
+    cml = analyse({"A": {2020: 28, 2012: 30, 2016: middle}}, ut_sd_mm=0.25)["cmls"]["A"]
     assert (cml["long_term_mm_y"], cml["short_term_mm_y"], cml["code_life_y"]) == pytest.approx((0.25, short, life))
     assert cml["rate_sd_mm_y"] == pytest.approx(0.25 * math.sqrt(2) / 8)
 
@@ -18,7 +18,7 @@ def test_a_short_term_rate_goes_back_at_least_six_months():
     result = analyse({"A": {2012: 30, 2016: 29, "2019-09-01": 28.5, 2020: 28}, "B": {"2019-09-01": 28.1, 2020: 28}})
     assert result["cmls"]["A"]["short_term_mm_y"] == 0.25
     assert result["cmls"]["B"]["short_term_mm_y"] is None
-    assert "short-span" in result["cmls"]["B"]["flags"]
+    assert result["cmls"]["B"]["flags"] == ["no-own-rate"]
 
 
 @pytest.mark.parametrize(

@@ -107,7 +107,8 @@ def test_what_holds_for_any_survey(seed):
     assert "not-computable" not in codes(result)
     assert result["due"]["date"] == min(result["code"]["due_on"], result["bayesian"]["due_on"])
     assert analytics.run("thinning", data | {"percentile": 90})["due"]["date"] <= result["due"]["date"]
-    chance = result["below_required"]["probability"]
+    assert (result["below_required"] is None) == ("no-rates" in codes(result))
+    chance = result["below_required"]["probability"] if result["below_required"] else []
     assert [0, *chance, 1] == sorted([0, *chance, 1])
     band = np.array([result["equipment"]["forecast"][f"p{level}_mpa"] for level in (10, 50, 90)])
     assert (np.diff(band, axis=0) >= 0).all()

@@ -84,11 +84,11 @@ def test_the_code_maop_allows_twice_the_loss_to_the_next_inspection():
     assert result["equipment"]["code_maop_mpa"] == pytest.approx(2, rel=1e-4)
 
 
-def test_an_own_required_wall_overrides_the_formula():
+def test_the_larger_of_the_own_required_wall_and_the_formulas_counts():
     override = [{"component": "shell", "cml": "B", "required_thickness_mm": 10}]
     walls = {name: {2016: 30, 2020: 29} for name in "AB"}
     result = analyse(walls, SHELL | {"required_thickness_mm": 25}, cmls=override)
-    assert [result["cmls"][name]["code_life_y"] for name in "AB"] == pytest.approx([16, 76])
+    assert [result["cmls"][name]["code_life_y"] for name in "AB"] == pytest.approx([16, 36])
     assert "required-below-formula" in codes(result)
 
 
@@ -96,7 +96,7 @@ def test_an_own_required_wall_overrides_the_formula():
 def test_without_design_data_there_are_rates_and_no_life(component):
     result = analyse({"A": {2016: 30, 2020: 29}}, component)
     assert result["cmls"]["A"]["long_term_mm_y"] == 0.25
-    assert result["cmls"]["A"]["life_y"] is result["due"]["date"] is result["equipment"]["maop_mpa"] is None
+    assert result["cmls"]["A"]["life_y"] is result["due"]["end_of_life_on"] is result["equipment"]["maop_mpa"] is None
     assert "joint_efficiency" in result["components"]["shell"]["missing_fields"]
     assert "missing-design-data" in codes(result)
     assert not result["due"]["complete"]
