@@ -1,10 +1,15 @@
 from typing import Any
 
 from django_filters import BooleanFilter
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
-from integrity.assets.rest import IdFilter, LinkedViewSet, RecordFilters, RecordSerializer
+from integrity.accounts.access import require
+from integrity.assets.rest import AllowedRelation, IdFilter, LinkedViewSet, RecordFilters, RecordSerializer
+from integrity.thinning import set_aside
 from integrity.thinning.forms import prior_problem
 from integrity.thinning.models import Campaign, Cml, Component, FleetFit, Options, Reading, Renewal, SitePolicy
 
@@ -25,6 +30,14 @@ class CampaignSerializer(RecordSerializer):
     class Meta:
         model = Campaign
         fields = "__all__"
+
+
+class AcceptanceSerializer(serializers.Serializer):
+    component = AllowedRelation(
+        queryset=Component.objects.all(), required=False, write_only=True, help_text="All, if it is left out."
+    )
+    reason = serializers.CharField(max_length=500, write_only=True)
+    accepted = serializers.IntegerField(read_only=True, help_text="How many readings were accepted.")
 
 
 class ReadingSerializer(RecordSerializer):
@@ -107,7 +120,7 @@ class ComponentViewSet(LinkedViewSet):
 
 
 class CmlViewSet(LinkedViewSet):
-    """Condition monitoring locations."""
+    """Condition monitoring locations. To retire one, patch it with `retired_on` and a `reason`."""
 
     queryset = Cml.objects.all()
     serializer_class = CmlSerializer
@@ -121,6 +134,17 @@ class CampaignViewSet(LinkedViewSet):
     queryset = Campaign.objects.all()
     serializer_class = CampaignSerializer
     filterset_fields = {"equipment": ["exact"], "date": ["exact", "gte", "lte"]}
+
+    @extend_schema(request=AcceptanceSerializer, responses=AcceptanceSerializer)
+    @action(detail=True, methods=["post"])
+    def accept(self, request: Any, pk: str) -> Response:
+        """Accept the readings that are set aside as a possible renewal. If it was one, post the renewal instead."""
+        campaign = self.get_object()
+        require(request.user, campaign)
+        order = AcceptanceSerializer(data=request.data, context={"request": request})
+        order.is_valid(raise_exception=True)
+        count = set_aside.accept(campaign, order.validated_data.get("component"), order.validated_data["reason"])
+        return Response({"accepted": count})
 
 
 class ReadingViewSet(LinkedViewSet):

@@ -15,7 +15,7 @@ class ThinningConfig(AppConfig):
     def ready(self) -> None:
         from integrity.analyses.sources import Calculator, Source, register
         from integrity.assets import tabs
-        from integrity.thinning import answers, inputs
+        from integrity.thinning import answers, inputs, moves, thin_walls
         from integrity.thinning.views.dashboard import report
         from integrity.ui import navigation
 
@@ -29,6 +29,9 @@ class ThinningConfig(AppConfig):
                 inputs.build_input,
                 answers.summarise,
                 report,
+                known_danger=thin_walls.known_danger,
+                end_of_life=answers.end_of_life,
+                explain_move=moves.explain_move,
             )
         )
         register(Calculator("rate-distribution", "Rate distribution", "thinning:rates"))

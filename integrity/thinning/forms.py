@@ -4,12 +4,11 @@ from typing import Any
 
 from django import forms
 
-from analytics import InputError
-from analytics.thinning.inputs import SitePrior
 from integrity.assets.editing import RecordForm
 from integrity.assets.models import Equipment
 from integrity.assets.records import not_future
-from integrity.thinning.inputs import CODE_OF_CATEGORY, prior_input
+from integrity.thinning.fleet import prior_input
+from integrity.thinning.inputs import CODE_OF_CATEGORY
 from integrity.thinning.models import Campaign, Cml, Component, FleetFit, Options, Reading, Renewal, SitePolicy
 from integrity.thinning.models.options import Prior
 from integrity.ui.forms import PageForm
@@ -129,13 +128,19 @@ class DecisionForm(PageForm):
         return super().clean()
 
 
+class AcceptCampaignForm(PageForm):
+    component = forms.ModelChoiceField(Component.objects.none(), required=False, empty_label="All")
+    reason = forms.CharField(max_length=500, help_text="Why the wall reads thicker, if the metal is the same.")
+
+    def __init__(self, *args: Any, equipment: Equipment, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["component"].queryset = equipment.components.all()  # type: ignore[attr-defined]
+
+
 def prior_problem(prior: str, equipment: Equipment) -> str:
     """Why the equipment cannot use this prior now, if it cannot."""
     try:
-        if isinstance(chosen := prior_input(prior, equipment), dict):
-            SitePrior.parse(chosen)
-    except InputError as error:
-        return f"The site's fits cannot make a prior. {error}"
+        prior_input(prior, equipment)
     except ValueError as error:
         return str(error)
     return ""
@@ -149,15 +154,17 @@ class OptionsForm(RecordForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         equipment = self.instance.equipment
-        default = Prior(Options(equipment=equipment).prior_in_force).label
+        default = Prior(self.instance.default_prior).label
         self.fields["prior"].choices = [("", f"By class ({default.lower()})"), *Prior.choices]  # type: ignore[attr-defined]
         if CODE_OF_CATEGORY.get(equipment.category) == "vessel":
             del self.fields["piping_class"]
 
     def clean_prior(self) -> str:
-        if problem := prior_problem(self.cleaned_data["prior"], self.instance.equipment):
+        prior = self.cleaned_data["prior"]
+        # One that was chosen earlier falls back, and must not keep the other options from being saved.
+        if prior != self.instance.prior and (problem := prior_problem(prior, self.instance.equipment)):
             raise forms.ValidationError(problem)
-        return self.cleaned_data["prior"]
+        return prior
 
 
 class SitePolicyForm(RecordForm):

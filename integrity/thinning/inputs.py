@@ -2,14 +2,17 @@
 
 from typing import Any
 
-from django.db.models import Max, Q
 from django.utils import timezone
 
-from analytics.thinning.inputs import FEWEST_SITE_FITS
-from integrity.analyses.models import Analysis
 from integrity.analyses.sources import Json
 from integrity.assets.models import Equipment
-from integrity.thinning.models import Cml, FleetFit, Options, Reading, SitePolicy
+from integrity.thinning.fleet import prior_input, site_fits, site_gauge
+from integrity.thinning.models import Options, Reading, SitePolicy
+from integrity.thinning.models.options import Prior
+from integrity.thinning.parts_input import Parts, known
+from integrity.thinning.thin_walls import excluded_warning
+
+__all__ = ["CODE_OF_CATEGORY", "build_input", "counted_readings", "lacks", "prior_input", "site_fits"]
 
 Category = Equipment.Category
 CODE_OF_CATEGORY = {
@@ -19,6 +22,10 @@ CODE_OF_CATEGORY = {
     Category.PIPING.value: "piping",
     Category.PIPELINE.value: "piping",
 }
+ASK_FOR_CLASS = (
+    "Its class does not say whether it is a vessel or piping, so it takes class 1 piping's interval. "
+    "Set its class in its details."
+)
 
 
 def counted_readings(equipment: Equipment) -> Any:
@@ -26,95 +33,77 @@ def counted_readings(equipment: Equipment) -> Any:
 
 
 def lacks(equipment: Equipment) -> str:
-    return "" if counted_readings(equipment).exists() else f"{equipment} has no thickness readings to analyse."
+    if counted_readings(equipment).filter(cml__retired_on=None).exists():
+        return ""
+    sentence = f"{equipment} has no thickness readings to analyse."
+    readings = Reading.objects.filter(campaign__equipment=equipment)
+    if not readings.exists():
+        return sentence
+    if not readings.filter(cml__retired_on=None).exists():
+        return f"{sentence} Every CML that was read is retired."
+    excluded = excluded_warning(equipment) or "It may be due already."
+    return f"{sentence} Every reading of its CMLs in service is excluded. {excluded}"
 
 
 def build_input(equipment: Equipment) -> Json:
     options = Options.of(equipment)
     options.equipment = equipment
-    # Readings first: a component that is added meanwhile does no harm, but a missing one would.
+    # Readings first, and components last: a part that is added meanwhile does no harm, but a missing one would.
     readings = _readings(equipment)
-    components = _components(equipment)
-    all_pipe = all(component.get("shape") == "pipe" for component in components)
-    code = CODE_OF_CATEGORY.get(equipment.category) or ("piping" if options.piping_class or all_pipe else "vessel")
+    parts = Parts(equipment)
+    cmls = _worth_naming(list(parts.cmls().values()), readings)
+    components = parts.components()
+    stated_code = CODE_OF_CATEGORY.get(equipment.category) or ("piping" if options.piping_class else "")
+    code = stated_code or _code_by_shape(components)
     policy = SitePolicy.objects.filter(site=equipment.site_id).first()
-    return _known(
+    prior, prior_warning = _prior(options)
+    warnings = {
+        "excluded-below-required": excluded_warning(equipment),
+        "no-class": ASK_FOR_CLASS if code == "piping" and not stated_code else "",
+        "prior-fallback": prior_warning,
+    }
+    return known(
         components=components,
-        cmls=_overrides(equipment),
+        cmls=cmls,
         readings=readings,
         equipment_type=code,
         piping_class=options.piping_class if code == "piping" else None,
         max_interval_y=policy and getattr(policy, f"{code}_interval_y"),
         ut_sd_mm=options.ut_sd_mm,
-        prior=prior_input(options.prior_in_force, equipment),
+        site_gauge=site_gauge(equipment) if options.ut_sd_mm is None else None,
+        prior=prior,
         percentile=options.percentile,
+        notices=[{"code": name, "message": message} for name, message in warnings.items() if message] or None,
         # It sets only how far the charts reach, so a year's inputs can stay equal.
         as_of=timezone.localdate().replace(month=1, day=1),
     )
 
 
-def prior_input(name: str, equipment: Equipment) -> str | Json:
-    if not name.startswith("site-"):
-        return name
-    fits = site_fits(equipment)
-    if len(fits) < FEWEST_SITE_FITS:
-        raise ValueError(
-            f"A site's own prior needs {FEWEST_SITE_FITS} other items, and there are {len(fits)}. Analyse more "
-            "equipment of this class at its site, or add fits under Thinning policy, or choose another prior."
-        )
-    return {"form": name.removeprefix("site-"), "fits": fits}
+def _code_by_shape(components: list[Json]) -> str:
+    """A vessel's interval is twice as long, so only what is plainly a vessel gets it."""
+    shapes = {component["shape"] for component in components if "shape" in component}
+    return "vessel" if shapes and "pipe" not in shapes else "piping"
 
 
-def site_fits(equipment: Equipment) -> list[Json]:
-    """The fits of the site's other items of this class, and those in its table. No item counts twice."""
-    if equipment.site_id is None:
-        return []
-    peers = Analysis.objects.current().filter(
-        kind="thinning", equipment__site=equipment.site_id, equipment__category=equipment.category
-    )
-    fits = {
-        tag.casefold(): summary["figures"]["own_fit"]
-        for tag, summary in peers.exclude(equipment=equipment)
-        .order_by("equipment")
-        .values_list("equipment__tag", "summary")
-        if summary["figures"].get("own_fit")
-    }
-    taken = {equipment.tag.casefold(), *fits}
-    table = FleetFit.objects.filter(site=equipment.site_id)
-    return [*fits.values(), *(row.fit() for row in table if row.item.casefold() not in taken)]
+def _prior(options: Options) -> tuple[str | Json, str]:
+    """The prior, and a warning if it is not the one that was chosen."""
+    try:
+        return prior_input(options.prior_in_force, options.equipment), ""
+    except ValueError as error:
+        default = options.default_prior
+        return default, f"The default prior ({Prior(default).label.lower()}) stands in for the site's own. {error}"
 
 
-def _known(**values: Any) -> Json:
-    return {name: value for name, value in values.items() if value not in (None, "")}
-
-
-def _components(equipment: Equipment) -> list[Json]:
-    whole = Max("renewals__renewed_on", filter=Q(renewals__cml=None))
-    return [
-        _known(
-            name=component.name,
-            in_service_on=component.in_service_on or equipment.in_service_on,
-            renewed_on=component.renewed_on,
-            **component.design(),
-        )
-        for component in equipment.components.annotate(renewed_on=whole).order_by("pk")
-    ]
-
-
-def _overrides(equipment: Equipment) -> list[Json]:
-    cmls = Cml.objects.filter(component__equipment=equipment).annotate(renewed_on=Max("renewals__renewed_on"))
-    own = ("required_thickness_mm", "nominal_thickness_mm", "renewed_on")
-    return [
-        _known(component=component, cml=name, **dict(zip(own, values, strict=True)))
-        for component, name, *values in cmls.order_by("pk").values_list("component__name", "name", *own)
-        if any(values)
-    ]
+def _worth_naming(cmls: list[Json], readings: list[Json]) -> list[Json]:
+    """The CMLs that differ from their component, and those that no reading names."""
+    read = {(reading["component"], reading["cml"]) for reading in readings}
+    return [cml for cml in cmls if cml.keys() > {"component", "cml"} or (cml["component"], cml["cml"]) not in read]
 
 
 def _readings(equipment: Equipment) -> list[Json]:
     fields = ("pk", "cml__component__name", "cml__name", "campaign__date", "point", "thickness_mm", "decision")
     return [
-        _known(
+        known(
             id=pk,
             component=component,
             cml=cml,

@@ -13,6 +13,7 @@ urlpatterns = [
     path("thinning/policy/fits/<int:pk>/edit/", policy.edit_fit, name="edit_fit"),
     path("thinning/policy/fits/<int:pk>/delete/", policy.delete_fit, name="delete_fit"),
     path("thinning/readings/<int:pk>/decide/", dashboard.decide, name="decide"),
+    path("thinning/campaigns/<int:pk>/accept/", records.accept, name="accept"),
     path("thinning/<slug:name>/<int:pk>/edit/", records.edit, name="edit"),
     path("thinning/<slug:name>/<int:pk>/delete/", records.delete, name="delete"),
     path("calculators/rates/", calculators.rate_distribution, name="rates"),

@@ -59,9 +59,13 @@ class Options(Feed):
         return cls.objects.filter(equipment=equipment).first() or cls(equipment_id=equipment.pk)
 
     @property
-    def prior_in_force(self) -> str:
+    def default_prior(self) -> str:
         is_hydrotreater = self.equipment.category == Equipment.Category.HYDROTREATER_EXCHANGER
-        return self.prior or (Prior.HDS_JOINT if is_hydrotreater else Prior.VAGUE).value
+        return (Prior.HDS_JOINT if is_hydrotreater else Prior.VAGUE).value
+
+    @property
+    def prior_in_force(self) -> str:
+        return self.prior or self.default_prior
 
 
 class SiteFeed(LinkedRecord):

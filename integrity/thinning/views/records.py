@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from analytics.thinning.design import Design
@@ -14,8 +17,8 @@ from integrity.accounts.models import Role
 from integrity.assets.editing import delete_record, edit_record
 from integrity.assets.models import Equipment
 from integrity.assets.tabs import render_tab
-from integrity.thinning import forms
-from integrity.thinning.models import Component
+from integrity.thinning import forms, set_aside
+from integrity.thinning.models import Campaign, Component
 from integrity.ui import units
 from integrity.ui.tables import Column, Table, action
 from integrity.ui.templatetags.ui import badge
@@ -161,9 +164,13 @@ def listed(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     return render_tab(request, equipment, "assets/table_tab.html", context)
 
 
+def _suggested(request: HttpRequest) -> dict[str, str]:
+    return {"component": request.GET.get("component", "")}
+
+
 def _edit(request: HttpRequest, name: str, equipment: Equipment, record: Any, **context: Any) -> HttpResponse:
     back = reverse("thinning:dashboard" if "forecast" in request.GET else f"thinning:{name}", args=[equipment.pk])
-    form = partial(LISTINGS[name].form, equipment=equipment)
+    form = partial(LISTINGS[name].form, equipment=equipment, initial={} if record.pk else _suggested(request))
     return edit_record(request, form, record, back, parent=equipment, **context)
 
 
@@ -175,6 +182,30 @@ def new(request: HttpRequest, pk: int, name: str) -> HttpResponse:
 def edit(request: HttpRequest, name: str, pk: int) -> HttpResponse:
     record = get_allowed(request.user, _listing(name).model, pk=pk)
     return _edit(request, name, record.subject, record, delete_url=reverse("thinning:delete", args=[name, pk]))
+
+
+def accept(request: HttpRequest, pk: int) -> HttpResponse:
+    campaign = get_allowed(request.user, Campaign, Role.ENGINEER, pk=pk)
+    back = reverse("thinning:dashboard", args=[campaign.equipment_id])
+    data = request.POST if request.method == "POST" else None
+    form = forms.AcceptCampaignForm(data, equipment=campaign.equipment, initial=_suggested(request))
+    if form.is_valid():
+        try:
+            count = set_aside.accept(campaign, form.cleaned_data["component"], form.cleaned_data["reason"])
+        except ValidationError as error:
+            form.add_error(None, error)
+        else:
+            messages.success(request, f"Readings accepted: {count}.")
+            return redirect(back)
+    context = {
+        "title": f"Accept the readings of {campaign}",
+        "intro": "They then count as readings of the same metal, which lowers its rate and may put the date back. "
+        "If the metal was replaced, record the renewal instead.",
+        "submit": "Accept",
+        "parent": campaign.equipment,
+        "cancel_url": back,
+    }
+    return render(request, "ui/form_page.html", {"form": form, **context})
 
 
 def delete(request: HttpRequest, name: str, pk: int) -> HttpResponse:
