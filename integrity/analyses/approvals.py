@@ -12,6 +12,7 @@ from django.utils import formats, timezone
 from django.utils.text import capfirst
 
 from integrity.accounts.access import require
+from integrity.accounts.locks import lock_in_order
 from integrity.accounts.models import Role
 from integrity.analyses.models import Analysis, Approval
 from integrity.ui import units
@@ -19,14 +20,24 @@ from integrity.ui import units
 FIGURE_NAMES = {"maop": "MAOP", "rate": "median rate"}
 
 
-def obstacle(analysis: Analysis) -> str:
-    """Why it cannot be approved, if it cannot."""
+def obstacle(analysis: Analysis, user: Any = None) -> str:
+    """Why it cannot be approved, by anyone or by this person, if it cannot."""
     if analysis.status != Analysis.Status.DONE or not analysis.source:
         return "Only a finished analysis of stored data can be approved."
     if Approval.objects.filter(analysis=analysis).exists():
         return "It is already approved."
     if analysis.stale or not Analysis.objects.current().filter(pk=analysis.pk).exists():
         return "Its data has changed since, or a later analysis exists. Approve the latest one."
+    return own_request(analysis, user) if user else ""
+
+
+def own_request(analysis: Analysis, user: Any) -> str:
+    """The refusal, where the person asked for it and its site wants another's signature."""
+    if analysis.requested_by_id != user.pk:
+        return ""
+    site = analysis.equipment.site if analysis.equipment else analysis.site
+    if site and site.second_approver_for_analyses:
+        return f"You asked for this analysis, and {site} requires that someone else signs it."
     return ""
 
 
@@ -34,8 +45,9 @@ def obstacle(analysis: Analysis) -> str:
 def approve(analysis: Analysis, user: Any, note: str = "") -> Approval:
     require(user, analysis, Role.APPROVER)
     # Locked, so that it cannot turn stale between the check and the signature.
-    analysis = Analysis.objects.select_for_update().get(pk=analysis.pk)
-    if refusal := obstacle(analysis):
+    lock_in_order([analysis.subject] if analysis.subject else [])
+    analysis = Analysis.objects.select_for_update(no_key=True).get(pk=analysis.pk)
+    if refusal := obstacle(analysis, user):
         raise ValidationError(refusal)
     digest = hashlib.sha256(analysis.text_of("result") or b"").hexdigest()
     Analysis.objects.filter(pk=analysis.pk).update(updated_at=timezone.now())

@@ -6,11 +6,12 @@ from typing import Any
 from django.http import Http404, HttpRequest
 from django.urls import reverse
 
+from analytics.version import VERSION
 from integrity.accounts.access import may
 from integrity.accounts.models import Role
-from integrity.analyses.approvals import what_moved
+from integrity.analyses.approvals import own_request, what_moved
 from integrity.analyses.models import Analysis, Approval
-from integrity.analyses.sources import SOURCES
+from integrity.analyses.sources import SOURCES, Danger
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,14 @@ class Standing:
     # The latest approval of the one shown, or of one before it.
     approval: Approval | None
     may_approve: bool
+    # Why the reader, though an approver, may not sign the one shown.
+    refusal: str
+    # What the records show, where no current result does.
+    danger: Danger | None
+
+    @property
+    def by_earlier_version(self) -> bool:
+        return bool(self.shown and self.shown.version != VERSION)
 
     @property
     def moved(self) -> list[tuple[str, str, str]]:
@@ -54,9 +63,14 @@ def standing_of(request: HttpRequest, kind: str, subject: Any) -> Standing:
     approvals = Approval.objects.filter(analysis__in=done, analysis__lte=shown.pk if shown else 0)
     approval = approvals.select_related("analysis", "approved_by").order_by("analysis_id").last()
     unsigned = shown and shown == latest and not shown.stale and not (approval and approval.analysis == shown)
+    has_right = bool(unsigned) and may(request.user, shown, Role.APPROVER)
+    refusal = own_request(shown, request.user) if shown and has_right else ""
+    is_current = latest and not latest.stale and not lacks
     return Standing(
         approval=approval,
-        may_approve=bool(unsigned) and may(request.user, shown, Role.APPROVER),
+        may_approve=has_right and not refusal,
+        refusal=refusal,
+        danger=None if is_current else source.known_danger(subject),
         shown=shown,
         newest=newest,
         is_earlier=bool(wanted) and shown != latest,

@@ -15,6 +15,7 @@ from django.utils.html import format_html
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
+from analytics.version import VERSION
 from integrity.accounts.access import get_allowed, may
 from integrity.accounts.models import Role
 from integrity.analyses import approvals
@@ -77,7 +78,7 @@ def equipment_list(request: HttpRequest) -> HttpResponse:
     ]
     search = ["tag", "name", "site__name", "unit__name", "category"]
     table = Table(request, "equipment", columns, rows.order_by(F("due_on").asc(nulls_last=True), "tag", "pk"), search)
-    return render_page(request, "analyses/equipment_list.html", {"table": table, "any": rows.exists(), "place": place})
+    return render_page(request, "plan/equipment_list.html", {"table": table, "any": rows.exists(), "place": place})
 
 
 def _table(request: HttpRequest, rows: Any) -> Table:
@@ -146,9 +147,8 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
             messages.error(request, error.message)
         else:
             return redirect("analyses:report", pk)
-    return render(
-        request, "analyses/approve.html", {"analysis": analysis, "form": form, "obstacle": approvals.obstacle(analysis)}
-    )
+    context = {"analysis": analysis, "form": form, "obstacle": approvals.obstacle(analysis, request.user)}
+    return render(request, "analyses/approve.html", context)
 
 
 def report(request: HttpRequest, pk: int) -> HttpResponse:
@@ -163,9 +163,10 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
     about = {
         "analysis": analysis,
         "body": template,
+        "by_earlier_version": analysis.version != VERSION,
         "later": latest if latest != analysis else None,
         "moved": approvals.what_moved(analysis, latest or analysis),
-        "may_approve": may(request.user, analysis, Role.APPROVER) and not approvals.obstacle(analysis),
+        "may_approve": may(request.user, analysis, Role.APPROVER) and not approvals.obstacle(analysis, request.user),
     }
     return render_page(request, "analyses/report.html", {**context, "may_edit": False, "report": about})
 

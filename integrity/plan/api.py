@@ -1,7 +1,10 @@
 import datetime as dt
 from typing import Any
 
+from django.db import transaction
+from django.db.models import Q
 from django.http import HttpResponse
+from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, status, viewsets
@@ -10,6 +13,7 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from integrity.accounts.access import require, require_role_anywhere
+from integrity.accounts.locks import lock_in_order
 from integrity.accounts.models import Role
 from integrity.assets.rest import (
     AllowedMixin,
@@ -20,17 +24,24 @@ from integrity.assets.rest import (
     changed_since_filter,
 )
 from integrity.plan import calendars, tracking
-from integrity.plan.models import Batch, Deferral, Delivery, Item, Webhook
+from integrity.plan.models import Batch, Deferral, Delivery, Item, MovedDate, Webhook
+from integrity.plan.models.items import LIKELIHOODS, YEAR
 from integrity.plan.selection import PlanFilters
 from integrity.plan.turnaround import ScopeForm, field_sheet, ranked_cmls
 from integrity.ui.spreadsheets import TYPES
+
+
+class RowWarningSerializer(serializers.Serializer):
+    code = serializers.CharField()
+    message = serializers.CharField()
 
 
 class PlanItemSerializer(serializers.ModelSerializer):
     tag = serializers.CharField(source="equipment.tag")
     external_id = serializers.CharField(source="equipment.external_id", allow_null=True)
     analysed_due_on = serializers.DateField(source="analysis.due_on", allow_null=True, help_text="Before any deferral.")
-    stale = serializers.BooleanField(source="analysis.stale")
+    stale = serializers.BooleanField(source="analysis.stale", read_only=True, default=False)
+    warnings = RowWarningSerializer(many=True, help_text="What puts the date in doubt. `reason` repeats them.")
     likelihood = serializers.IntegerField(help_text="1 to 5, or 0 when it is not known.")
     consequence = serializers.CharField(source="equipment.consequence", allow_blank=True)
 
@@ -39,7 +50,7 @@ class PlanItemSerializer(serializers.ModelSerializer):
         fields = [
             *("id", "equipment", "tag", "external_id", "kind", "due_on", "reason", "headline", "analysis"),
             *("analysed_due_on", "deferral", "stale", "below_limit", "awaiting_decision", "likelihood", "consequence"),
-            "updated_at",
+            *("lacks", "failure", "warnings", "updated_at"),
         ]
 
 
@@ -73,7 +84,7 @@ class TurnaroundItemSerializer(PlanItemSerializer):
 
 
 class PlanViewSet(mixins.ListModelMixin, viewsets.GenericViewSet):
-    """Everything due, soonest first. What has no due date yet comes last."""
+    """All equipment in service, soonest due first. What has no due date comes last, and may have no `analysis`."""
 
     serializer_class = PlanItemSerializer
     filter_backends = [RecordFilterBackend]
@@ -82,6 +93,13 @@ class PlanViewSet(mixins.ListModelMixin, viewsets.GenericViewSet):
     def get_queryset(self) -> Any:
         items = Item.objects.planned(self.request.user).with_likelihood()
         return items.select_related("equipment", "analysis").defer("analysis__summary")
+
+    def aged_since(self, since: dt.datetime) -> Q:
+        """Items whose likelihood has changed with time alone."""
+        then, now = timezone.localdate(since) + YEAR, timezone.localdate() + YEAR
+        fields = [f"likelihood_{level}_on" for level in LIKELIHOODS]
+        reached = [Q(**{f"{field}__gt": then, f"{field}__lte": now}) for field in fields]
+        return Q(*reached, Q(forecast_until__gte=then, forecast_until__lt=now), _connector=Q.OR)
 
     @extend_schema(responses={(200, "text/calendar"): OpenApiTypes.STR}, filters=True)
     @action(detail=False)
@@ -102,7 +120,7 @@ class PlanViewSet(mixins.ListModelMixin, viewsets.GenericViewSet):
         items, second = self._scope()
         page: Any = self.paginate_queryset(items.with_likelihood())
         for item in page:
-            item.enough_cmls = item.analysis.summary["figures"].get("enough_cmls")
+            item.enough_cmls = item.summary.get("figures", {}).get("enough_cmls")
             item.cmls = ranked_cmls(item.analysis, second) if item.kind == "thinning" else []
         return self.get_paginated_response(TurnaroundItemSerializer(page, many=True).data)
 
@@ -113,6 +131,29 @@ class PlanViewSet(mixins.ListModelMixin, viewsets.GenericViewSet):
         return field_sheet(*self._scope())
 
 
+class MovedDateSerializer(serializers.ModelSerializer):
+    tag = serializers.CharField(source="equipment.tag")
+    days = serializers.IntegerField(allow_null=True, help_text="Negative when the date came forward.")
+
+    class Meta:
+        model = MovedDate
+        fields = [
+            *("id", "equipment", "tag", "kind", "previous_due_on", "due_on", "days", "why", "previous_reason"),
+            *("previous_analysis", "analysis", "updated_at"),
+        ]
+
+
+class MovedDateViewSet(mixins.ListModelMixin, viewsets.GenericViewSet):
+    """The items whose date moved when they were first analysed after an upgrade, and why. Soonest due first."""
+
+    serializer_class = MovedDateSerializer
+    filter_backends = [RecordFilterBackend]
+    filterset_fields = ["equipment", "kind"]
+
+    def get_queryset(self) -> Any:
+        return MovedDate.objects.moved(self.request.user).select_related("equipment")
+
+
 class DeferralSerializer(RecordSerializer):
     added_chance = serializers.FloatField(read_only=True)
 
@@ -120,9 +161,11 @@ class DeferralSerializer(RecordSerializer):
         model = Deferral
         fields = "__all__"
 
+    @transaction.atomic
     def create(self, validated_data: dict[str, Any]) -> Deferral:
         deferral = Deferral(**validated_data, proposed_by=self.context["request"].user)
         require(deferral.proposed_by, deferral.equipment)
+        lock_in_order([deferral.equipment])
         deferral.full_clean()
         deferral.save()
         return deferral
@@ -239,6 +282,7 @@ class WebhookViewSet(RecordViewSet):
 
 router = SimpleRouter()
 router.register("plan", PlanViewSet, "plan")
+router.register("moved-dates", MovedDateViewSet, "moved-date")
 router.register("deferrals", DeferralViewSet)
 router.register("reanalyses", BatchViewSet)
 router.register("webhooks", WebhookViewSet)

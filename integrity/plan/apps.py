@@ -9,13 +9,11 @@ class PlanConfig(AppConfig):
     def ready(self) -> None:
         from integrity.accounts.access import holders_of
         from integrity.accounts.models import Role
-        from integrity.analyses import signals
-        from integrity.plan import tracking
+        from integrity.plan import listeners
         from integrity.ui import navigation
 
         import_module("integrity.plan.tasks")
-        signals.finished.connect(tracking.on_finished)
-        signals.withdrawn.connect(tracking.on_withdrawn)
+        listeners.connect()
         navigation.add("Plan", "Overview", "home", order=1)
         navigation.add("Plan", "Plan", "plan:plan", order=2)
         navigation.add("Plan", "Turnaround", "plan:turnaround", order=3)

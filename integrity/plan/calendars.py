@@ -4,10 +4,20 @@ import datetime as dt
 from collections.abc import Iterable
 
 from django.http import HttpRequest, HttpResponse
-from icalendar import Calendar, Event
+from icalendar import Calendar, Event, Timezone, TimezoneStandard
 
 from integrity.plan.models import Item
 from integrity.ui import units
+
+
+def _utc() -> Timezone:
+    rule = TimezoneStandard()
+    rule.add("dtstart", dt.datetime(1970, 1, 1))
+    rule.add("tzoffsetfrom", dt.timedelta())
+    rule.add("tzoffsetto", dt.timedelta())
+    zone = Timezone({"tzid": "UTC"})
+    zone.add_component(rule)
+    return zone
 
 
 def download(request: HttpRequest, items: Iterable[Item]) -> HttpResponse:
@@ -24,5 +34,8 @@ def download(request: HttpRequest, items: Iterable[Item]) -> HttpResponse:
             event.add("description", units.in_prose(item.reason))
             event.add("url", request.build_absolute_uri(item.get_absolute_url()))
             calendar.add_component(event)
+    # A calendar needs at least one component (RFC 5545, 3.6).
+    if not calendar.subcomponents:
+        calendar.add_component(_utc())
     headers = {"Content-Disposition": 'attachment; filename="plan.ics"'}
     return HttpResponse(calendar.to_ical(), content_type="text/calendar; charset=utf-8", headers=headers)

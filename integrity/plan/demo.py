@@ -1,4 +1,4 @@
-"""One invented approval, so that the demo shows a signed report."""
+"""Invented rows in doubt, and one invented approval, so that the demo shows a signed report."""
 
 from django.contrib.auth.models import User
 
@@ -6,9 +6,15 @@ from integrity.accounts.models import Membership, Role
 from integrity.analyses import approvals, jobs
 from integrity.analyses.models import Analysis, Approval
 from integrity.assets.models import Site
+from integrity.thinning.demo import load_doubts
 
 
 def load() -> None:
+    load_doubts()
+    _approve_one()
+
+
+def _approve_one() -> None:
     analyses = Analysis.objects.filter(kind="thinning", equipment__invented=True, equipment__tag="V-102")
     if Approval.objects.filter(analysis__in=analyses).exists() or not (analysis := analyses.first()):
         return

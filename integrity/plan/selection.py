@@ -18,9 +18,11 @@ STATES = {
     "overdue": "Overdue",
     "soon": "Due in 90 days",
     "year": "Due in a year",
-    "below": "Below its limit",
+    "below": "Past its limit",
+    "failed": "Analysis failed",
     "decision": "Data awaits a decision",
     "undated": "No due date yet",
+    "doubtful": "Date in doubt",
     "stale": "Result out of date",
     "unapproved": "Not approved",
     "deferred": "Deferred",
@@ -42,17 +44,19 @@ def conditions() -> dict[str, Q]:
         "soon": Q(due_on__range=(today, today + SOON)),
         "year": Q(due_on__range=(today, today + YEAR)),
         "below": Q(below_limit=True),
+        "failed": ~Q(failure=""),
+        "doubtful": ~Q(warnings=[]),
         "decision": Q(awaiting_decision__gt=0),
         "undated": Q(due_on=None),
         "stale": Q(analysis__stale=True),
-        "unapproved": Q(analysis__approval=None),
+        "unapproved": Q(analysis__isnull=False, analysis__approval=None),
         "deferred": Q(deferral__isnull=False),
     }
 
 
 def never_analysed(user: Any) -> Any:
-    has_item = Exists(Item.objects.filter(equipment=OuterRef("pk")))
-    return Equipment.objects.allowed(user).filter(~has_item, retired_on=None)
+    has_result = Exists(Item.objects.filter(equipment=OuterRef("pk"), analysis__isnull=False))
+    return Equipment.objects.allowed(user).filter(~has_result, retired_on=None)
 
 
 def _allowed(model: Any) -> Any:

@@ -1,78 +1,79 @@
-"""Keeps the plan in step with analyses and deferrals, and tells other systems when it moves."""
+"""Keeps the plan in step with equipment, analyses and deferrals, and tells other systems when it moves.
 
-import datetime as dt
-import itertools
+Whatever writes a row or a deferral holds its equipment first, as `accounts.locks` lays down.
+"""
+
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.utils import formats, timezone
+from django.utils import timezone
 
 from integrity.accounts.access import require
 from integrity.accounts.models import Role
-from integrity.analyses.models import Analysis
+from integrity.analyses.sources import SOURCES
 from integrity.assets.models import Equipment
-from integrity.plan import webhooks
+from integrity.plan import coverage, moves, rows, webhooks
 from integrity.plan.models import Deferral, Item
-from integrity.plan.models.items import LIKELIHOODS
+from integrity.plan.rows import Evidence, first_reached
+
+__all__ = ["decide", "first_reached", "track", "track_all"]
 
 Status = Deferral.Status
 
 
-def on_finished(analysis: Analysis, **signal: Any) -> None:
-    if analysis.source and analysis.equipment:
-        track(analysis.equipment, analysis.kind)
-    if analysis.source:
-        webhooks.analysis_finished(analysis)
-
-
-def on_withdrawn(kind: str, subject: Any, **signal: Any) -> None:
-    if isinstance(subject, Equipment) and (item := Item.objects.filter(equipment=subject, kind=kind).first()):
-        item.delete()
-        _lapse(subject, kind, None)
-        webhooks.due_date_moved(subject, kind, item.due_on, None, "There is no longer anything to analyse.")
+def _hold(equipment: Equipment) -> Equipment | None:
+    """Lock the equipment, and give it as it is now."""
+    return Equipment.objects.select_for_update(no_key=True).filter(pk=equipment.pk).first()
 
 
 @transaction.atomic
 def track(equipment: Equipment, kind: str) -> None:
-    """Bring one item up to date with its latest analysis."""
-    # Two analyses of one item may finish at once.
-    Equipment.objects.select_for_update(no_key=True).filter(pk=equipment.pk).first()
-    analysis = Analysis.objects.of(kind, equipment).filter(status=Analysis.Status.DONE).first()
-    if not analysis or (analysis.stale and analysis.source and analysis.source.lacks(equipment)):
-        return
-    summary, deferral = analysis.summary, _lapse(equipment, kind, analysis)
-    item = Item.objects.filter(equipment=equipment, kind=kind).first() or Item(equipment=equipment, kind=kind)
-    was_due_on = item.due_on
-    item.analysis, item.deferral, item.headline = analysis, deferral, summary["headline"]
-    item.due_on, item.reason = analysis.due_on, summary["reason"] or summary["headline"]
-    if deferral:
-        item.due_on = deferral.until
-        item.reason = (
-            f"Deferred from {formats.date_format(deferral.due_on)} by {deferral.decided_by}: {deferral.reason}"
-        )
-    item.below_limit, item.awaiting_decision = summary["below_limit"], summary["awaiting_decision"]
-    curve = [(dt.date.fromisoformat(date[:10]), chance) for date, chance in summary["chance_by_date"]]
-    item.forecast_until = curve[-1][0] if curve else None
-    for level, chance in LIKELIHOODS.items():
-        setattr(item, f"likelihood_{level}_on", first_reached(curve, chance))
-    item.save()
-    if item.due_on != was_due_on:
-        webhooks.due_date_moved(equipment, kind, was_due_on, item.due_on, item.reason)
+    """Bring one row up to date."""
+    if held := _hold(equipment):
+        came_or_went = _track(held, kind)
+        # Equipment with no class has a thinning row for want of any other.
+        if came_or_went and kind != coverage.THINNING and held.category in coverage.UNCLASSED:
+            _track(held, coverage.THINNING)
 
 
-def first_reached(curve: list[tuple[dt.date, float]], level: float) -> dt.date | None:
-    """By a straight line between the curve's points, which errs early on a curve that bends upward."""
-    if curve and curve[0][1] >= level:
-        return dt.date.min
-    for (start, low), (end, high) in itertools.pairwise(curve):
-        if high >= level:
-            return start + (end - start) * ((level - low) / (high - low))
-    return None
+@transaction.atomic
+def track_all(equipment: Equipment) -> None:
+    """Bring all its rows up to date."""
+    if held := _hold(equipment):
+        kinds = [kind for kind, source in SOURCES.items() if source.model is Equipment]
+        for kind in sorted(kinds, key=lambda kind: kind == coverage.THINNING):
+            _track(held, kind)
 
 
-def _lapse(equipment: Equipment, kind: str, analysis: Analysis | None) -> Deferral | None:
-    """End the deferrals that the analysis no longer supports, and give the one in force."""
+def _track(equipment: Equipment, kind: str) -> bool:
+    """Return whether the row came or went."""
+    stored = Item.objects.filter(equipment=equipment, kind=kind).first()
+    evidence = None if equipment.retired_on else Evidence.of(equipment, SOURCES[kind])
+    if not evidence or (evidence.lacks and not evidence.danger and not coverage.is_expected(equipment, kind)):
+        if stored:
+            _lapse(equipment, kind, None)
+            stored.equipment = equipment
+            stored.delete()
+        return bool(stored)
+    item = stored or Item(kind=kind, announced_site_id=equipment.site_id)
+    item.equipment = equipment
+    before = item.values()
+    rows.fill(item, evidence, _lapse(equipment, kind, evidence))
+    if item.announced_site_id != equipment.site_id:
+        webhooks.site_changed(equipment, kind, item.due_on, item.announced_site_id)
+        item.announced_site_id = equipment.site_id
+    if item.values() != before:
+        item.save()
+        webhooks.due_date_moved(equipment, kind, before["due_on"], item.due_on, item.reason)
+    if item.analysis_id and item.analysis_id != before["analysis_id"]:
+        moves.settle(item)
+    return not stored
+
+
+def _lapse(equipment: Equipment, kind: str, evidence: Evidence | None) -> Deferral | None:
+    """End the deferrals that the evidence no longer supports, and give the one in force."""
+    analysis = evidence.analysis if evidence and not evidence.danger else None
     in_force = None
     for deferral in equipment.deferrals.filter(kind=kind, status__in=[Status.PROPOSED, Status.APPROVED]):
         is_approved = deferral.status == Status.APPROVED
@@ -89,13 +90,12 @@ def decide(deferral: Deferral, user: Any, status: str) -> Deferral:
     """Approve or reject a proposal, as an approver; or withdraw any deferral, as an engineer."""
     withdrawing = status == Status.WITHDRAWN
     require(user, deferral, Role.ENGINEER if withdrawing else Role.APPROVER)
-    Equipment.objects.select_for_update(no_key=True).filter(pk=deferral.equipment_id).first()
+    _hold(deferral.equipment)
     deferral.refresh_from_db()
     if deferral.status != Status.PROPOSED and not (withdrawing and deferral.status == Status.APPROVED):
         raise ValidationError(f"It is already {deferral.status}.")
-    item = Item.objects.get(equipment=deferral.equipment, kind=deferral.kind)
-    if status == Status.APPROVED and item.analysis.stale:
-        raise ValidationError("Its data has changed. Wait for the new analysis.")
+    if status == Status.APPROVED and (refusal := deferral.obstacle(user)):
+        raise ValidationError(refusal)
     deferral.status = status
     if not withdrawing:
         deferral.decided_by, deferral.decided_at = user, timezone.now()

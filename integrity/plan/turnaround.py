@@ -48,16 +48,20 @@ class ScopeForm(PageForm):
         return self.in_place().filter(due_on__lt=self.cleaned_data["second"])
 
 
-def ranked_cmls(analysis: Analysis, second: dt.date) -> list[dict[str, Any]]:
+def ranked_cmls(analysis: Analysis | None, second: dt.date) -> list[dict[str, Any]]:
     """The CMLs of a thinning analysis, likeliest to pass the limit by `second` first, and whether to read each.
 
     The back-test says how many are enough to know the rates. A CML that itself falls due is read whatever its rank.
     """
+    if not analysis:
+        return []
     result, enough = analysis.result, analysis.summary["figures"]["enough_cmls"]
     below = result["below_required"] or {"by_cml": {}}
     rows = []
     for key in result["ranking"]:
         cml, curve = result["cmls"][key], below["by_cml"].get(key)
+        if cml.get("retired_on"):
+            continue
         due_on = cml["due_on"] and dt.date.fromisoformat(cml["due_on"])
         summary = {"chance_by_date": curve and list(zip(below["dates"], curve, strict=True))}
         facts = {name: cml[name] for name in ("component", "cml", "last_thickness_mm", "required_thickness_mm")}

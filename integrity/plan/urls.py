@@ -1,12 +1,13 @@
 from django.urls import path
 
-from integrity.plan.views import batches, integrations, overview, schedule, turnarounds
+from integrity.plan.views import batches, integrations, moves, overview, schedule, turnarounds
 
 app_name = "plan"
 urlpatterns = [
     path("plan/", schedule.plan, name="plan"),
     path("plan/calendar.ics", schedule.calendar, name="calendar"),
     path("plan/never-analysed/", overview.unanalysed, name="unanalysed"),
+    path("plan/moved-dates/", moves.moved_dates, name="moved_dates"),
     path("plan/digest/", integrations.digest, name="digest"),
     path("plan/<int:pk>/defer/", schedule.defer, name="defer"),
     path("plan/deferrals/", schedule.deferrals, name="deferrals"),

@@ -69,7 +69,8 @@ def _life_sentence(result: Json) -> str:
         )
     left = "over 100" if life > 100 else f"{life:.1f}"
     role = "governs" if due["life_cml"] == due["cml"] and not due["capped"] else "has the shortest life"
-    sentence = f"CML {due['life_cml']} {role}, with {left} years left from its last reading"
+    point = f", point {due['life_point']}," if due.get("life_point") else ""
+    sentence = f"CML {due['life_cml']}{point} {role}, with {left} years left from its last reading"
     return f"{sentence}." if has_rates else f"{sentence}, at an assumed rate: none is measured yet."
 
 
@@ -84,14 +85,17 @@ def reason(result: Json) -> str:
         return f"The estimated life of {due['component']}, which has no readings, sets the date."
     cml = result["cmls"][due["cml"]]
     place = f"CML {due['cml']}"
-    if point := cml.get("governing_point"):
-        place = f"point {point} of {place}"
     if due["capped"]:
-        read_on = dt.date.fromisoformat(cml.get("life_from") or cml["last_on"])
+        points_read_on = [point["dates"][-1] for point in cml.get("points", []) if point["due_on"] and point["dates"]]
+        read_on = dt.date.fromisoformat(min(points_read_on, default=cml["last_on"]))
         return (
             f"The longest interval allowed, {code['max_interval_y']:g} years under {code['standard']}, sets the date: "
             f"{place} was last read in {read_on:%B %Y}."
         )
+    if cml["required_thickness_mm"] is None:
+        return f"{place} has no required wall, and thins too fast for the longest interval."
+    if point := cml.get("governing_point"):
+        place = f"point {point} of {place}"
     if due["governed_by"] == "code":
         return f"The {code['standard']} rate and life of {place} set the date."
     return (
@@ -101,7 +105,8 @@ def reason(result: Json) -> str:
 
 
 def plan_warnings(result: Json) -> list[dict[str, str]]:
-    codes = [*FOR_THE_PLAN, "missing-design-data"] if _lacks_required_wall(result) else FOR_THE_PLAN
+    # Design data that only MAOP lacks puts no date in doubt.
+    codes = FOR_THE_PLAN if result["due"]["complete"] else (*FOR_THE_PLAN, "missing-design-data")
     return [warning for code in codes for warning in result["warnings"] if warning["code"] == code]
 
 

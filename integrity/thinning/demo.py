@@ -5,7 +5,9 @@ published. Their design pressure and dates in service are invented too.
 """
 
 import datetime as dt
-from typing import Any
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.db import transaction
@@ -15,7 +17,7 @@ from analytics.contract import years_between
 from integrity.analyses.queueing import refresh
 from integrity.assets.demo import demo_equipment
 from integrity.assets.models import Equipment
-from integrity.thinning.models import Campaign, Cml, Component, Options, Reading
+from integrity.thinning.models import Campaign, Cml, Component, Options, Reading, Renewal
 
 UNIT = "Diesel hydrotreater"
 NOTE = "Invented for the demo: no reading here was ever taken."
@@ -24,12 +26,31 @@ GAUGE_SD_MM = 0.15
 EXCHANGER = {"inside_diameter_mm": 889, "allowable_stress_mpa": 91, "joint_efficiency": 1, "design_pressure_mpa": 4.2}
 
 
+class Contractor(NamedTuple):
+    name: str
+    sd_mm: float
+    offset_mm: float = 0.0
+
+
+USUAL = Contractor("Demo NDT A (invented)", GAUGE_SD_MM)
+CAREFUL = Contractor("Demo NDT B (invented)", 0.08)
+# It reads through paint.
+HASTY = Contractor("Demo NDT C (invented)", 0.25, 0.2)
+
+
 @transaction.atomic
 def load() -> None:
     _exchanger("HE-A", 1, dt.date(1992, 5, 1), {dt.date(2004, 5, 10): 42, dt.date(2009, 6, 15): 35})
     _exchanger("HE-B", 2, dt.date(1988, 3, 1), {dt.date(2000, 3, 20): 42, dt.date(2005, 4, 11): 35})
     _separator()
     _piping()
+
+
+@transaction.atomic
+def load_doubts() -> None:
+    """Equipment whose rows show how the plan tells of what it does not know."""
+    _wash_water()
+    _item("D-107", "Flare knock-out drum, not yet surveyed", "vessel", _ago(2), "C")
 
 
 def _ago(years: float) -> dt.date:
@@ -46,16 +67,24 @@ def _part(equipment: Equipment, name: str, prefix: str, count: int, **design: An
     return Cml.objects.bulk_create(Cml(component=component, name=f"{prefix}{n}") for n in range(1, count + 1))
 
 
-def _survey(equipment: Equipment, cmls: list[Cml], days: dict[dt.date, int], rate_mm_y: float, seed: int) -> None:
+def _survey(
+    equipment: Equipment,
+    cmls: list[Cml],
+    days: dict[dt.date, int],
+    rate_mm_y: float,
+    seed: int,
+    contractors: Sequence[Contractor] = (USUAL,),
+) -> None:
     """Each CML thins steadily at its own rate; each day reads so many of them, with gauge error."""
     rng = np.random.default_rng(seed)
     rates = np.abs(rng.gumbel(rate_mm_y, 0.3 * rate_mm_y, len(cmls)))
     readings = []
-    for day, count in days.items():
-        campaign = Campaign.objects.create(equipment=equipment, date=day, note="Invented")
+    for (day, count), contractor in zip(days.items(), cycle(contractors)):
+        campaign = Campaign.objects.create(equipment=equipment, date=day, inspector=contractor.name, note="Invented")
         age = years_between(equipment.in_service_on or day, day)
         for index in sorted(rng.choice(len(cmls), count, replace=False)):
-            wall = (cmls[index].component.nominal_thickness_mm or 0) - rates[index] * age + rng.normal(0, GAUGE_SD_MM)
+            error_mm = rng.normal(contractor.offset_mm, contractor.sd_mm)
+            wall = (cmls[index].component.nominal_thickness_mm or 0) - rates[index] * age + error_mm
             readings.append(Reading(cml=cmls[index], campaign=campaign, thickness_mm=round(float(wall), 2)))
     Reading.objects.bulk_create(readings)
     refresh(equipment)
@@ -82,7 +111,9 @@ def _separator() -> None:
         cmls += _part(
             equipment, "Heads", "H", 8, shape="ellipsoidal-head", k_factor=1, nominal_thickness_mm=31, **design
         )
-        _survey(equipment, cmls, {_ago(16): 32, _ago(11): 32, _ago(6): 28, _ago(1): 32}, 0.12, 3)
+        _survey(
+            equipment, cmls, {_ago(16): 32, _ago(11): 32, _ago(6): 28, _ago(1): 32}, 0.12, 3, (USUAL, HASTY, CAREFUL)
+        )
 
 
 def _piping() -> None:
@@ -100,3 +131,28 @@ def _piping() -> None:
         # A slipped decimal point, which then waits for an engineer's decision.
         slipped = Reading.objects.filter(cml=cmls[4]).latest("campaign__date")
         Reading.objects.filter(pk=slipped.pk).update(thickness_mm=round(10 * slipped.thickness_mm, 1))
+
+
+def _wash_water() -> None:
+    """A circuit with a retired CML, an upgraded elbow, a drain that nobody reads and a renewal that nobody recorded."""
+    equipment = _item("P-2110", "Wash water circuit", "piping", _ago(17), "B")
+    if not equipment:
+        return
+    design = {"shape": "pipe", "allowable_stress_mpa": 138, "joint_efficiency": 1, "design_pressure_mpa": 1.6}
+    sizes = {"outside_diameter_mm": 168.3, "nominal_thickness_mm": 10.97}
+    header = _part(equipment, "6 in header", "A", 12, **sizes, **design)
+    spool = _part(equipment, "6 in spool", "B", 4, **sizes, **design)
+    _part(equipment, "2 in drain", "C", 0, outside_diameter_mm=60.3, nominal_thickness_mm=5.54, **design)
+    Options.objects.create(equipment=equipment, piping_class=2)
+    days = dict.fromkeys(map(_ago, (14, 10.5, 7, 3.8, 0.6)), len(header) + len(spool))
+    _survey(equipment, header + spool, days, 0.06, 5, (CAREFUL, USUAL, HASTY))
+    last = Reading.objects.filter(campaign__date=max(days))
+    for cml, wall_mm in zip([*spool, header[0]], (10.95, 11.02, 10.91, 10.99, 10.93), strict=True):
+        last.filter(cml=cml).update(thickness_mm=wall_mm)
+    elbow, removed = header[0], header[-1]
+    Renewal.objects.create(
+        component=elbow.component, cml=elbow, renewed_on=_ago(1.5), upgraded=True, note="Invented: now stainless."
+    )
+    last.filter(cml=removed).delete()
+    removed.retired_on, removed.reason = _ago(1.5), "Invented: the dead leg was cut out."
+    removed.save()

@@ -1,5 +1,6 @@
 """An equipment's components and CMLs, under the analysis's names."""
 
+from collections import defaultdict
 from typing import Any
 
 from integrity.analyses.sources import Json
@@ -17,8 +18,9 @@ def known(**values: Any) -> Json:
 class Parts:
     def __init__(self, equipment: Equipment) -> None:
         self.equipment = equipment
-        renewals = Renewal.objects.filter(component__equipment=equipment).order_by("renewed_on")
-        self._latest_renewals = {(renewal.component_id, renewal.cml_id): renewal for renewal in renewals}
+        self._renewals: dict[Place, list[Renewal]] = defaultdict(list)
+        for renewal in Renewal.objects.filter(component__equipment=equipment).order_by("renewed_on"):
+            self._renewals[renewal.component_id, renewal.cml_id].append(renewal)
 
     def components(self) -> list[Json]:
         return [
@@ -47,5 +49,11 @@ class Parts:
         }
 
     def _renewal(self, place: Place) -> Json:
-        renewal = self._latest_renewals.get(place)
-        return {"renewed_on": renewal.renewed_on, "upgraded": renewal.upgraded or None} if renewal else {}
+        if place not in self._renewals:
+            return {}
+        *earlier, latest = self._renewals[place]
+        return {
+            "renewed_on": latest.renewed_on,
+            "upgraded": latest.upgraded or None,
+            "earlier_renewals": [{"on": each.renewed_on, "upgraded": each.upgraded} for each in earlier] or None,
+        }

@@ -6,7 +6,7 @@ import pytest
 from integrity.accounts.models import Role
 from integrity.plan.models import Deferral, Item
 from integrity.thinning.models import Reading
-from tests.support.records import person, run_queued
+from tests.support.records import person, run_queued, surveyed
 
 
 @pytest.fixture
@@ -63,9 +63,10 @@ def test_it_outlives_a_harmless_change_and_lapses_on_a_worse_reading(plant, prop
     [
         ("SOUND", {"reason": ""}, "blank"),
         ("SOUND", {"until": "2001-01-01"}, "after today"),
-        ("SOUND", {"until": "2199-01-01"}, "reaches only to"),
+        ("SOUND", {"until": "2199-01-01"}, "end of its life"),
         ("THIN", {}, "past its limit"),
-        ("BARE", {}, "Nothing of this kind is due"),
+        ("BARE", {}, "gives no probability"),
+        ("BARE", {"kind": "pipeline"}, "Nothing of this kind is due"),
     ],
 )
 def test_a_bad_proposal_says_why(plant, api, later, tag, change, words):
@@ -80,5 +81,35 @@ def test_the_pages_take_the_same_path(plant, admin_client, later):
     assert (
         "to the chance of passing" in admin_client.post(url, {"until": later, "reason": "No access"}, follow=True).text
     )
-    admin_client.post(f"/plan/deferrals/{Deferral.objects.get().pk}/approve/")
+    person("approver", Role.APPROVER)[1].post(f"/plan/deferrals/{Deferral.objects.get().pk}/approve/")
     assert due_on(plant) == later and "No access" in admin_client.get("/plan/deferrals/").text
+
+
+def test_no_deferral_passes_the_end_of_life_by_the_code(api, today):
+    # The latest loss is fast, and the code's short-term rate ends the life long before the forecast does.
+    years = [today.year - age for age in (21, 11, 1, 0)]
+    equipment = surveyed({"A": (33, 32.9, 32.8, 32.1), "B": (33, 32.9, 32.8, 32.8)}, years=years)
+    run_queued()
+    result = equipment.analyses.get().result
+    end = min(dt.date.fromisoformat(result[method]["end_of_life_on"]) for method in ("code", "bayesian"))
+    body = {"equipment": equipment.pk, "kind": "thinning", "reason": "No access"}
+    refused = api.post("/api/v1/deferrals/", body | {"until": end + dt.timedelta(1)})
+    assert refused.status_code == 400 and f"end of its life, on {end}" in refused.json()["until"][0]
+    assert api.post("/api/v1/deferrals/", body | {"until": end}).status_code == 201
+
+
+def test_one_past_the_end_of_life_from_an_earlier_version_cannot_be_approved_and_lapses(plant, proposal, approver):
+    end = dt.date.fromisoformat(plant["SOUND"].analyses.get().result["due"]["end_of_life_on"])
+    Deferral.objects.update(until=end + dt.timedelta(1), chance_when_deferred=1)
+    assert "end of its life" in approver.post(f"/api/v1/deferrals/{proposal['id']}/approve/").text
+    plant["SOUND"].save()
+    run_queued()
+    assert Deferral.objects.get().status == "lapsed"
+
+
+def test_it_lapses_on_a_thin_wall_though_no_analysis_sees_it(plant, proposal, approver, api):
+    approver.post(f"/api/v1/deferrals/{proposal['id']}/approve/")
+    reading = Reading.objects.get(campaign__equipment=plant["SOUND"], thickness_mm=28)
+    api.patch(f"/api/v1/readings/{reading.pk}/", {"thickness_mm": 20, "reason": "Misread"})
+    plant["SOUND"].analyses.first().cancel()
+    assert Deferral.objects.get().status == "lapsed" and due_on(plant) == reading.campaign.date

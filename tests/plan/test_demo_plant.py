@@ -21,4 +21,8 @@ def test_the_demo_is_one_plant_with_something_in_each_state(api, today):
     assert count("state=overdue") and count("state=decision") and count("state=unapproved") < count("")
     assert {item.kind for item in Item.objects.all()} == {"thinning", "pipeline", "operating-life"}
     # Two turnarounds ahead, every kind can still state its chance.
-    assert all(chance_by(item.analysis.summary, today + dt.timedelta(days=3650)) for item in Item.objects.all())
+    analysed = Item.objects.exclude(analysis=None)
+    assert all(chance_by(item.summary, today + dt.timedelta(days=3650)) is not None for item in analysed)
+    assert Item.objects.get(analysis=None).lacks
+    doubts = {warning["code"] for warning in Item.objects.get(equipment__tag="P-2110").warnings}
+    assert {"unread-component", "possible-renewal"} <= doubts

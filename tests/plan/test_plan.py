@@ -29,7 +29,8 @@ def test_the_plan_is_soonest_first_with_reasons(plant, api):
         ("state=overdue", ["LATE", "THIN"]),
         ("state=below", ["THIN"]),
         ("state=decision", ["THIN"]),
-        ("state=undated", ["BARE"]),
+        ("state=undated", []),
+        ("state=doubtful", ["BARE"]),
         ("likelihood=5&consequence=E", ["THIN"]),
         ("likelihood=0&consequence=none", ["BARE"]),
     ],
@@ -63,7 +64,7 @@ def test_the_plan_follows_the_data(plant, api, today):
     plant["THIN"].retired_on = today
     plant["THIN"].save()
     run_queued()
-    assert tags(api) == ["SOUND", "BARE"]
+    assert tags(api, "state=undated") == ["LATE"] and "THIN" not in tags(api)
 
 
 def test_the_calendar_reads_back(plant, signed_in):

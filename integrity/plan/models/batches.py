@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from analytics.contract import Progress
 from integrity.accounts.access import Role, ScopedQuerySet
+from integrity.accounts.locks import lock_in_order
 from integrity.analyses.job import PENDING, Job
 from integrity.analyses.models import Analysis
 from integrity.analyses.queueing import analyse
@@ -58,8 +59,10 @@ class Batch(Job):
         wanted = list(self._subjects(progress))
 
         def store() -> None:
-            self.analyses.add(*(analyse(kind, subject, only_if_changed=True) for kind, subject in wanted))
-            Batch.objects.filter(pk=self.pk).update(total=len(wanted))
+            held = set(lock_in_order(subject for _, subject in wanted))
+            queued = [analyse(kind, subject, only_if_changed=True) for kind, subject in wanted if subject in held]
+            self.analyses.add(*queued)
+            Batch.objects.filter(pk=self.pk).update(total=len(queued))
 
         return store
 
@@ -92,5 +95,6 @@ class Batch(Job):
     def cancel(self) -> bool:
         """Stop what it queued, but not an analysis that new data or a person has asked for too."""
         stopped = super().cancel()
-        own = self.analyses.filter(status__in=PENDING, only_if_changed=True)
+        own = self.analyses.filter(status__in=PENDING, only_if_changed=True).order_by("pk")
+        lock_in_order(filter(None, (analysis.subject for analysis in own)))
         return sum(analysis.cancel() for analysis in own) > 0 or stopped

@@ -8,7 +8,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from integrity.accounts.access import Role, get_allowed, require_role_anywhere
 from integrity.analyses.models import Analysis
 from integrity.assets.editing import RecordForm
-from integrity.plan.models import Batch
+from integrity.plan.models import Batch, MovedDate
 from integrity.ui.pages import render_page
 from integrity.ui.tables import Column, Table
 
@@ -46,6 +46,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     if request.headers.get("HX-Target") == "batch-progress":
         finished = context["tally"]["finished"]
         return HttpResponseClientRefresh() if finished else render(request, "plan/batch_progress.html", context)
+    context["moved"] = MovedDate.objects.moved(request.user).filter(analysis__in=batch.analyses.all()).count()
     failed = batch.analyses.allowed(request.user).filter(status=Analysis.Status.FAILED).select_related("equipment")
     columns = [
         Column("pk", "Analysis", value=str, link=Analysis.get_absolute_url),

@@ -5,17 +5,20 @@ import itertools
 from collections import Counter
 from typing import Any
 
-from django.db.models import Count
+from django.db.models import Count, Exists, OuterRef, Q, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import urlencode
 
+from integrity.accounts.access import Role, has_role
 from integrity.analyses.models import Analysis
 from integrity.analyses.sources import SOURCES, title_of
-from integrity.assets.models import Equipment
-from integrity.plan.models import Deferral, Item
+from integrity.assets.history import Change
+from integrity.assets.models import Equipment, Site
+from integrity.plan.models import Deferral, Item, MovedDate
 from integrity.plan.selection import LIKELIHOOD_LABELS, STATES, conditions, never_analysed
+from integrity.plan.views.moves import awaiting_reanalysis
 from integrity.plan.views.schedule import item_table
 from integrity.ui import units
 from integrity.ui.charts import PALETTE, Axis, Chart, date_axis
@@ -24,6 +27,12 @@ from integrity.ui.tables import Column, Table
 
 QUARTERS = 20
 TONES = {"overdue": "bad", "below": "bad", "soon": "warn", "decision": "warn"}
+# What being past its limit means for each kind, said of one item and of several.
+PAST_LIMIT = {
+    "thinning": ("is below its limit", "are below their limit"),
+    "pipeline": ("pipeline has a defect past its limit", "pipelines have a defect past its limit"),
+    "operating-life": ("device needs a test or an overhaul now", "devices need a test or an overhaul now"),
+}
 PATTERNS = ["", "/", ".", "x"]
 
 
@@ -33,8 +42,9 @@ def _plan_url(**filters: Any) -> str:
 
 def overview(request: HttpRequest) -> HttpResponse:
     items = Item.objects.planned(request.user)
-    counts = items.aggregate(**{f"n_{state}": Count("pk", filter=test) for state, test in conditions().items()})
-    counts = {state: counts[f"n_{state}"] for state in STATES}
+    tests = conditions() | {kind: Q(below_limit=True, kind=kind) for kind in PAST_LIMIT}
+    totals = items.aggregate(**{f"n{index}": Count("pk", filter=test) for index, test in enumerate(tests.values())})
+    counts = {name: totals[f"n{index}"] for index, name in enumerate(tests)}
     tiles = {
         state: {"label": label, "count": counts[state], "url": _plan_url(state=state), "tone": TONES.get(state, "")}
         for state, label in STATES.items()
@@ -47,10 +57,14 @@ def overview(request: HttpRequest) -> HttpResponse:
     proposed = Deferral.objects.allowed(request.user).filter(status=Deferral.Status.PROPOSED).count()
     context = {
         "counts": counts,
+        "alarms": _alarms(counts),
+        "awaiting": awaiting_reanalysis(request.user),
+        "moved": MovedDate.objects.moved(request.user).count(),
+        "lone_approvers": _lone_approvers(request.user),
         "is_empty": not Equipment.objects.allowed(request.user).exists(),
         "tiles": [*(tiles[state] for state in ("overdue", "soon", "year", "below", "decision")), never],
         "others": [
-            *(tiles[state] for state in ("undated", "stale", "unapproved", "deferred")),
+            *(tiles[state] for state in ("failed", "doubtful", "undated", "stale", "unapproved", "deferred")),
             {
                 "label": "Deferrals awaiting approval",
                 "count": proposed,
@@ -64,6 +78,22 @@ def overview(request: HttpRequest) -> HttpResponse:
         "availability": _availability(request),
     }
     return render_page(request, "plan/overview.html", context)
+
+
+def _alarms(counts: dict[str, int]) -> str:
+    """The overview's first sentence."""
+    overdue = counts["overdue"]
+    parts = [f"{overdue:,} {'item is' if overdue == 1 else 'items are'} overdue" if overdue else "Nothing is overdue"]
+    parts += [f"{counts[kind]:,} {words[counts[kind] > 1]}" for kind, words in PAST_LIMIT.items() if counts[kind]]
+    *first, last = parts
+    return f"{', '.join(first)}, and {last}." if first else f"{last}."
+
+
+def _lone_approvers(user: Any) -> list[tuple[Site, bool]]:
+    """The sites that an upgrade left with no second approver, and whether the reader may change that."""
+    chosen = Change.objects.filter(model="assets.site", record_id=OuterRef("pk"), field="second_approver_for_deferrals")
+    sites = Site.objects.allowed(user).filter(~Exists(chosen), second_approver_for_deferrals=False)
+    return [(site, has_role(user, Role.ADMINISTRATOR, site.pk)) for site in sites]
 
 
 def _matrix(items: Any) -> list[dict[str, Any]]:
@@ -156,11 +186,13 @@ def unanalysed(request: HttpRequest) -> HttpResponse:
         Column("category", "Class"),
         Column("site__name", "Site"),
         Column("unit__name", "Unit"),
+        Column("why", "Why", value=lambda row: units.in_prose(row.why or ""), sortable=False),
     ]
-    rows = never_analysed(request.user).select_related("site", "unit")
+    why = Subquery(Item.objects.filter(equipment=OuterRef("pk")).order_by("pk").values("reason")[:1])
+    rows = never_analysed(request.user).select_related("site", "unit").annotate(why=why)
     context = {
         "title": "Never analysed",
-        "intro": "Equipment in service that has no finished analysis. Open an item to see what it lacks.",
+        "intro": "Equipment in service for which no result stands.",
         "table": Table(request, "unanalysed", columns, rows, ["tag", "name"], "Everything has been analysed."),
     }
     return render_page(request, "ui/table_page.html", context)

@@ -7,11 +7,13 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils import formats
 from django.utils.html import format_html, format_html_join
 from django.views.decorators.http import require_POST
 
 from integrity.accounts.access import get_allowed, has_role, may
 from integrity.accounts.models import Role
+from integrity.analyses.sources import SOURCES
 from integrity.analyses.views import due_cell
 from integrity.assets.editing import RecordForm, edit_record
 from integrity.plan import calendars, tracking
@@ -22,11 +24,17 @@ from integrity.ui.pages import render_page
 from integrity.ui.tables import Column, Table
 from integrity.ui.templatetags.ui import badge
 
+# Only a wall is "below" its limit.
+ALARMS = {"thinning": "Below limit", "pipeline": "Defect past limit", "operating-life": "Test now"}
+
 
 def marks(item: Item) -> list[tuple[str, str]]:
     possible = [
-        (item.below_limit, "Below limit", "bad"),
-        (item.analysis.stale, "Out of date", "warn"),
+        (item.below_limit, ALARMS.get(item.kind, "Past limit"), "bad"),
+        (item.failure, "Analysis failed", "bad"),
+        (item.lacks, "Lacks data", ""),
+        (item.is_stale, "Out of date", "warn"),
+        (item.warnings, "Date in doubt", "warn"),
         (item.awaiting_decision, f"{item.awaiting_decision} to check", "warn"),
         (item.deferral_id, "Deferred", "info"),
         (hasattr(item.analysis, "approval"), "Approved", "good"),
@@ -36,6 +44,8 @@ def marks(item: Item) -> list[tuple[str, str]]:
 
 def item_table(request: HttpRequest, items: Any, per_page: int = 50) -> Table:
     def links(item: Item) -> str:
+        if not item.analysis_id:
+            return ""
         found = [(reverse("analyses:report", args=[item.analysis_id]), "Report")]
         if item.deferral_id:
             found.append((reverse("plan:deferral", args=[item.deferral_id]), "Deferral"))
@@ -98,9 +108,11 @@ class DeferralForm(RecordForm):
 def defer(request: Any, pk: int) -> HttpResponse:
     item = get_allowed(request.user, Item, Role.ENGINEER, pk=pk)
     deferral = Deferral(equipment=item.equipment, kind=item.kind, proposed_by=request.user)
+    end = item.analysis and SOURCES[item.kind].end_of_life(item.analysis.result)
+    limit = f"No deferral may pass the end of its life, on {formats.date_format(end)}. " if end else ""
     context: dict[str, Any] = {
         "title": f"Propose to defer {item.equipment}",
-        "intro": f"{units.in_prose(item.headline)} Next you see the chance of failure that the new date adds. "
+        "intro": f"{units.in_prose(item.headline)} {limit}Next you see the chance of failure that the new date adds. "
         "The plan changes only when an approver accepts it.",
         "submit": "Propose",
         "cancel_url": reverse("plan:plan"),
@@ -128,7 +140,13 @@ def deferrals(request: HttpRequest) -> HttpResponse:
 def deferral(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_allowed(request.user, Deferral, pk=pk)
     rights = {"may_approve": may(request.user, found, Role.APPROVER), "may_edit": may(request.user, found)}
-    return render(request, "plan/deferral.html", {"deferral": found, **rights})
+    awaits_reader = rights["may_approve"] and found.status == Deferral.Status.PROPOSED
+    context = {
+        "deferral": found,
+        "end_of_life": SOURCES[found.kind].end_of_life(found.analysis.result),
+        "obstacle": found.obstacle(request.user) if awaits_reader else "",
+    }
+    return render(request, "plan/deferral.html", context | rights)
 
 
 @require_POST

@@ -22,9 +22,9 @@ def _form(request: HttpRequest) -> tuple[ScopeForm, str]:
 
 
 def enough(item: Item) -> str:
-    figures = item.analysis.summary["figures"]
-    if item.kind != "thinning":
+    if item.kind != "thinning" or not item.analysis:
         return ""
+    figures = item.summary["figures"]
     return (
         f"{figures['enough_cmls']} of {figures['cmls']}"
         if figures["enough_cmls"]
@@ -43,7 +43,7 @@ def scope(request: HttpRequest) -> HttpResponse:
         def cmls_url(item: Item) -> str:
             return (
                 f"{reverse('plan:turnaround_item', args=[item.pk])}?{query}"
-                if item.kind == "thinning"
+                if item.kind == "thinning" and item.analysis
                 else item.get_absolute_url()
             )
 
@@ -61,7 +61,7 @@ def scope(request: HttpRequest) -> HttpResponse:
                 "chance",
                 "Chance by the second",
                 units.CHANCE,
-                lambda item: chance_by(item.analysis.summary, second),
+                lambda item: chance_by(item.summary, second),
                 sortable=False,
             ),
             Column("enough", "CMLs enough", value=enough, sortable=False),
@@ -86,7 +86,7 @@ def scope(request: HttpRequest) -> HttpResponse:
 
 
 def item_scope(request: HttpRequest, pk: int) -> HttpResponse:
-    item = get_object_or_404(Item.objects.planned(request.user), pk=pk, kind="thinning")
+    item = get_object_or_404(Item.objects.planned(request.user), pk=pk, kind="thinning", analysis__isnull=False)
     form, query = _form(request)
     if not form.is_valid():
         return scope(request)
@@ -109,7 +109,7 @@ def item_scope(request: HttpRequest, pk: int) -> HttpResponse:
         "query": query,
         "second": second,
         "to_read": sum(row["read"] for row in rows),
-        "figures": item.analysis.summary["figures"],
+        "figures": item.summary["figures"],
         "table": Table(request, "cmls", columns, rows, per_page=50),
     }
     return render_page(request, "plan/turnaround_item.html", context)
