@@ -26,17 +26,21 @@ def add_kinds(result: dict[str, Any], **context: Any) -> dict[str, Any]:
     """A post-processing hook of drf-spectacular. Names start with their kind, since two kinds may share one."""
     schemas = result.setdefault("components", {}).setdefault("schemas", {})
 
-    def add(kind: str, role: str, model: type[BaseModel]) -> dict[str, str]:
+    def add(kind: str, role: str, model: type[BaseModel]) -> None:
         schema = model.model_json_schema(ref_template=f"{REFERENCE}{kind}.{{model}}", schema_generator=_Untitled)
+        if kind in SOURCES and SOURCES[kind].store and STORED_APART in schema.get("required", ()):
+            schema["required"].remove(STORED_APART)
         for name, part in {**schema.pop("$defs", {}), role: schema}.items():
             # Generators name a class by its title, and `pipeline.Zone` must not be taken for `PipelineZone`.
             schemas[f"{kind}.{name}"] = part | {"title": f"{kind} analysis {name}"}
-        return {"$ref": f"{REFERENCE}{kind}.{role}"}
 
-    schemas["AnalysisInput"] = {"anyOf": [add(kind, "input", load(kind).input_model) for kind in KINDS]}
-    schemas["AnalysisResult"] = {"anyOf": [add(kind, "result", load(kind).result_model) for kind in KINDS]}
-    for kind in KINDS.keys() & SOURCES.keys():
-        required = schemas[f"{kind}.result"].get("required", [])
-        if SOURCES[kind].store and STORED_APART in required:
-            required.remove(STORED_APART)
+    def any_kind(role: str) -> dict[str, Any]:
+        """The most demanding first, since a generated client takes the first whose required fields are there."""
+        names = sorted((f"{kind}.{role}" for kind in KINDS), key=lambda name: -len(schemas[name].get("required", ())))
+        return {"anyOf": [{"$ref": REFERENCE + name} for name in names]}
+
+    for kind in KINDS:
+        add(kind, "input", load(kind).input_model)
+        add(kind, "result", load(kind).result_model)
+    schemas |= {"AnalysisInput": any_kind("input"), "AnalysisResult": any_kind("result")}
     return result

@@ -9,11 +9,16 @@ from integrity.assets.models import Equipment, Site, Unit
 
 def sentences(user: Any = None) -> list[str]:
     """One for each set of twins; with `user`, for those that they may see."""
-    return [_sentence(twins) for model in (Site, Unit, Equipment) for twins in _sets(model, user)]
+    seen = (model.objects.allowed(user) if user else model.objects.all() for model in (Site, Unit, Equipment))
+    return [_sentence(twins) for records in seen for twins in _sets(records)]
 
 
-def _sets(model: Any, user: Any) -> Iterator[list[Any]]:
-    records = model.objects.allowed(user) if user else model.objects.all()
+def of(equipment: Equipment) -> list[str]:
+    return [_sentence(twins) for twins in _sets(Equipment.objects.filter(site=equipment.site, folded=equipment.folded))]
+
+
+def _sets(records: Any) -> Iterator[list[Any]]:
+    model = records.model
     names = model.objects.exclude(twin=0).values("folded")
     key = ["folded"] if model is Site else ["site_id", "folded"]
     found = records.filter(folded__in=names).order_by(*key, "pk")

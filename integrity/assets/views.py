@@ -93,7 +93,8 @@ def equipment_home(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def equipment_details(request: HttpRequest, pk: int) -> HttpResponse:
-    return tabs.render_tab(request, get_allowed(request.user, Equipment, pk=pk), "assets/details.html", {})
+    equipment = get_allowed(request.user, Equipment, pk=pk)
+    return tabs.render_tab(request, equipment, "assets/details.html", {"twins": twins.of(equipment)})
 
 
 def history_table(request: HttpRequest, changes: Any, *leading: Column) -> Table:

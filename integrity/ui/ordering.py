@@ -39,10 +39,13 @@ def _nulls_last(rows: QuerySet[Any], term: Any) -> Any:
 
 
 def _may_be_null(rows: QuerySet[Any], path: str) -> bool:
-    if path in rows.query.annotations:
+    if path.partition("__")[0] in rows.query.annotations:
         return True
-    model = rows.model
+    model: Any = rows.model
     for step in path.split("__"):
+        if model is None:
+            # A key within JSON, or a part of a date.
+            return True
         field = model._meta.pk if step == "pk" else model._meta.get_field(step)
         if field.null:
             return True

@@ -68,10 +68,12 @@ class Contains(Folding, lookups.IContains):
 
 
 def _by_code_point(order: Any, compiler: Any, connection: Any, **context: Any) -> Any:
-    """As SQLite sorts. A union or a DISTINCT ON must be sorted by its very columns."""
-    expression = order.expression.source if isinstance(order.expression, Ref) else order.expression
+    """As SQLite sorts. A union, or a list of distinct values, may be sorted only by its very columns."""
+    query, is_selected = compiler.query, isinstance(order.expression, Ref)
+    is_bound = query.combinator or query.distinct_fields or (query.distinct and is_selected)
+    expression = order.expression.source if is_selected else order.expression
     is_text = isinstance(getattr(expression, "_output_field_or_none", None), TEXT_FIELDS)
-    if is_text and not (compiler.query.combinator or compiler.query.distinct_fields or isinstance(expression, Collate)):
+    if is_text and not is_bound and not isinstance(expression, Collate):
         order = order.copy()
         order.expression = Collate(expression, "C")
     return order.as_sql(compiler, connection, **context)
