@@ -4,7 +4,7 @@ from django.contrib.auth.decorators import login_required
 from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
-from integrity.analyses.views import equipment_list
+from integrity.plan.views.equipment import equipment_list
 from integrity.plan.views.overview import overview
 
 APPS = ["integrity.assets", "integrity.analyses", *settings.JOB_APPS, "integrity.plan"]

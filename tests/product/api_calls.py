@@ -35,6 +35,7 @@ def _body(plant, route, rule):
     resource, _, ending = route.name.rpartition("-")
     special = {
         "analysis-list": {"kind": "thinning", "equipment": plant.records["vessel"].pk},
+        "campaign-accept": {"reason": "The gauge was checked."},
         "batch-list": {"site": plant.records["site"].pk},
         "upload-list": {"kind": "readings", "equipment": plant.records["spare"].pk, "file": plant.survey()},
         "upload-answer": {"answers": {"date_order": "dmy"}},

@@ -144,6 +144,7 @@ def _thinning(site):
         "component": component,
         "cml": reading.cml,
         "campaign": reading.campaign,
+        "set-aside": thinning.Campaign.objects.filter(equipment__tag="P-2110").latest("date"),
         "reading": reading,
         "options": thinning.Options.objects.get(equipment=vessel),
         "renewal": thinning.Renewal.objects.create(component=component, renewed_on=vessel.in_service_on),

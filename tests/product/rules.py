@@ -77,6 +77,7 @@ uploads:save_mapping            upload                    -              enginee
 uploads:undo                    committed                 -              engineer
 
 thinning:dashboard              vessel                    viewer         -
+thinning:accept                 set-aside                 engineer       engineer
 thinning:components             vessel                    viewer         -
 thinning:cmls                   vessel                    viewer         -
 thinning:campaigns              vessel                    viewer         -
@@ -169,6 +170,7 @@ plan:deferral                   deferral                  viewer         -
 plan:approve_deferral           deferral                  -              approver
 plan:reject_deferral            deferral                  -              approver
 plan:withdraw_deferral          deferral                  -              engineer
+plan:moved_dates                -                         anyone         -
 plan:new_batch                  -                         engineer       engineer
 plan:batch                      batch                     viewer         -
 plan:webhooks                   -                         administrator  -
@@ -237,12 +239,14 @@ upload-cancel                   unread                    -              enginee
 upload-kind-list                -                         anyone         -
 upload-kind-template            =readings                 anyone         -
 upload-kind-export              =register                 anyone         -
+campaign-accept                 set-aside                 -              engineer
 pipeline-what-if                pipeline                  viewer         -
 system-open-psa                 system                    viewer         -
 history-points                  history                   viewer         engineer
 plan-calendar                   -                         anyone         -
 plan-turnaround                 -                         anyone         -
 plan-field-sheet                -                         anyone         -
+moved-date-list                 -                         anyone         -
 deferral-approve                deferral                  -              approver
 deferral-reject                 deferral                  -              approver
 deferral-withdraw               deferral                  -              engineer

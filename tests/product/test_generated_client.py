@@ -74,7 +74,7 @@ def writes(api, server):
     cleared = models.PatchedEquipmentRequest(in_service_on=None)
     assert api.call("equipment.equipment_partial_update", item.id, body=cleared).in_service_on is None
     refusal = api.call("equipment.equipment_create", body=models.EquipmentRequest(tag="gen-1"))
-    assert "already" in refusal["non_field_errors"][0]
+    assert "already" in refusal["__all__"][0]
 
     day = models.CampaignRequest(equipment=models.ExternalIdRequest("erp-1"), date=dt.date(2005, 1, 1))
     campaign = api.call("campaigns.campaigns_create", body=day)
