@@ -69,7 +69,10 @@ def wall_mm(cml: int, year: float) -> float:
 class Client:
     def __init__(self, url: str, token: str, session: str, ledger: Ledger, seed: int) -> None:
         self.url, self.ledger, self.random = url, ledger, random.Random(seed)
-        self.headers = {"Authorization": f"Bearer {token}", "Cookie": f"sessionid={session}"}
+        self.sign_in: dict[str, Any] = {
+            "headers": {"Authorization": f"Bearer {token}"},
+            "cookies": {"sessionid": session},
+        }
 
     def call(self, method: str, path: str, **body: Any) -> Any:
         started = time.monotonic()
@@ -77,7 +80,7 @@ class Client:
         with requests.Session() as http:
             # No proxy: the traffic stays on loopback.
             http.trust_env = False
-            response = http.request(method, address, headers=self.headers, timeout=PATIENCE_S, **body)
+            response = http.request(method, address, timeout=PATIENCE_S, **self.sign_in, **body)
         self.ledger.seconds.append(time.monotonic() - started)
         if not response.ok:
             raise Refused(f"{response.status_code} {method} {path}: {response.text[:200]}")

@@ -22,6 +22,7 @@ from django.utils import timezone
 from integrity.accounts import locks
 from integrity.accounts.acting import acting_as
 from integrity.analyses.job import Job, job_models, send
+from integrity.analyses.queueing import refreshing_last
 from integrity.operations import capacity, disk, logs, pool, tuning
 from integrity.ui import units
 
@@ -88,7 +89,8 @@ def _attempt(mine: Any, deadline: float) -> None:
             stop_watching()
             if not _finish(mine, Job.Status.DONE, progress=1):
                 raise ClaimLost
-            store()
+            with refreshing_last():
+                store()
 
 
 @contextmanager

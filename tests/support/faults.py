@@ -12,7 +12,8 @@ from urllib.error import HTTPError
 import psutil
 import pytest
 
-from tests.support.server import ROOT, kill_all, wait_for
+from benchmarks.contention import run as contention
+from tests.support.server import PATIENCE_S, ROOT, kill_all, wait_for
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits on a process")
 QUICK = {
@@ -78,6 +79,28 @@ def stored(site):
 
 
 class Faults:
+    def test_clients_that_change_the_same_vessels_through_mishaps_lose_nothing(self, site, mishaps):
+        outcome = contention.run(site, clients=5, seconds=PATIENCE_S, rounds=1, mishaps=mishaps)
+        assert outcome.faults == []
+
+    def test_receivers_that_never_answer_hold_up_no_analysis_and_no_other_receiver(self, site, receivers):
+        silent, dripping, sound = receivers
+        site.wait_until_idle()
+        listening = [silent, dripping] * 3 + [sound]
+        hooks = [site.api("webhooks/", {"url": f"http://{each.address}/"})["id"] for each in listening]
+        vessel = site.settled(site.commit(site.upload(survey("V-HOOK"))))["links"][0]["id"]
+        site.wait_until_idle()
+        order = {"kind": "thinning", "equipment": vessel}
+        assert_done_once(site, [site.finished(site.api("analyses/", order)["id"])["id"] for _ in range(3)])
+        wait_for(lambda: len(sound.events) >= 4, "the sound receiver to hear of each")
+        # With every process taken, deliveries still go.
+        with flag(site, "hold") as hold:
+            accepted = in_flight(site, hold)
+            site.shell(f"Delivery.objects.create(webhook_id={hooks[-1]}, body='\"meanwhile\"')")
+            wait_for(lambda: "meanwhile" in sound.events, "a delivery while the workers are busy")
+        assert_done_once(site, accepted)
+        site.shell("Webhook.objects.all().delete()")
+
     def test_the_log_ties_an_analysis_to_its_request(self, site):
         headers = {"Authorization": f"Bearer {site.token}", "Content-Type": "application/json"}
         with site.open("/api/v1/analyses/", b'{"kind": "trial", "input": {}}', headers) as response:
