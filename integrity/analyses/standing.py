@@ -70,7 +70,7 @@ def standing_of(request: HttpRequest, kind: str, subject: Any) -> Standing:
         approval=approval,
         may_approve=has_right and not refusal,
         refusal=refusal,
-        danger=None if is_current else source.known_danger(subject),
+        danger=None if is_current or getattr(subject, "retired_on", None) else source.known_danger(subject),
         shown=shown,
         newest=newest,
         is_earlier=bool(wanted) and shown != latest,

@@ -1,12 +1,9 @@
 import datetime as dt
-import re
 from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import F, OuterRef, Subquery
-from django.db.models.fields.json import KT
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -49,36 +46,6 @@ def due_cell(due_on: dt.date | None) -> str:
     days = (due_on - timezone.localdate()).days
     mark = badge("Overdue", "bad") if days < 0 else badge("Soon", "warn") if days <= 90 else ""
     return format_html('<span class="nowrap">{} {}</span>', formats.date_format(due_on), mark)
-
-
-def equipment_list(request: HttpRequest) -> HttpResponse:
-    current = Analysis.objects.current().filter(equipment=OuterRef("pk")).order_by(F("due_on").asc(nulls_last=True))
-    rows: Any = Equipment.objects.allowed(request.user).select_related("site", "unit")
-    place = {
-        name: value for name in ("site", "unit") if re.fullmatch("[0-9]{1,18}", value := request.GET.get(name, ""))
-    }
-    rows = rows.filter(**place).annotate(
-        due_on=Subquery(current.values("due_on")[:1]),
-        headline=Subquery(current.annotate(text=KT("summary__headline")).values("text")[:1]),
-        stale=Subquery(current.values("stale")[:1]),
-    )
-
-    def finding(row: Any) -> str:
-        text = units.in_prose(row.headline or "Not analysed yet.")
-        return format_html("{} {}", badge("Stale", "warn") if row.stale else "", text)
-
-    columns = [
-        Column("tag", "Tag", link=Equipment.get_absolute_url),
-        Column("name", "Description"),
-        Column("category", "Class"),
-        Column("site__name", "Site"),
-        Column("unit__name", "Unit"),
-        Column("due_on", "Next due", html=lambda row: due_cell(row.due_on)),
-        Column("headline", "Finding", html=finding, sortable=False),
-    ]
-    search = ["tag", "name", "site__name", "unit__name", "category"]
-    table = Table(request, "equipment", columns, rows.order_by(F("due_on").asc(nulls_last=True), "tag", "pk"), search)
-    return render_page(request, "plan/equipment_list.html", {"table": table, "any": rows.exists(), "place": place})
 
 
 def _table(request: HttpRequest, rows: Any) -> Table:

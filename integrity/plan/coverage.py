@@ -1,5 +1,7 @@
 """Which rows a piece of equipment has in the plan when there is nothing to analyse. It always has at least one."""
 
+from django.db.models import Exists, Q
+
 from integrity.assets.models import Equipment
 from integrity.plan.models import Item
 
@@ -36,6 +38,16 @@ def is_expected(equipment: Equipment, kind: str) -> bool:
             return True
         if not Item.objects.filter(equipment=equipment).exclude(kind=kind).exists():
             return True
-    if kind not in FIRST_RECORDS:
-        return False
-    return Equipment.objects.filter(pk=equipment.pk, **{f"{FIRST_RECORDS[kind]}__isnull": False}).exists()
+    return kind in FIRST_RECORDS and Equipment.objects.filter(_has_begun(kind), pk=equipment.pk).exists()
+
+
+def may_have_row(equipment: Equipment, kind: str) -> bool:
+    """False where a kind with nothing to analyse has no row, and needs none."""
+    if kind == usual_kind(equipment):
+        return True
+    has_row = Exists(Item.objects.filter(equipment=equipment, kind=kind))
+    return Equipment.objects.filter(has_row | _has_begun(kind), pk=equipment.pk).exists()
+
+
+def _has_begun(kind: str) -> Q:
+    return Q((f"{FIRST_RECORDS[kind]}__isnull", False)) if kind in FIRST_RECORDS else Q()

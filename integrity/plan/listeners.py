@@ -42,7 +42,8 @@ def on_failed(analysis: Analysis, **signal: Any) -> None:
 
 
 def on_withdrawn(kind: str, subject: Any, **signal: Any) -> None:
-    if isinstance(subject, Equipment):
+    # Every edit sends this for each kind that does not apply, so those must cost little.
+    if isinstance(subject, Equipment) and coverage.may_have_row(subject, kind):
         tracking.track(subject, kind)
 
 
@@ -99,6 +100,9 @@ def on_row_deleted(instance: Item, **signal: Any) -> None:
 
 def on_migrated(**signal: Any) -> None:
     """After an upgrade or a restore, give a row to all that is in service, and show the failures that stand."""
+    # `flush` sends this too, with no plan.
+    if "plan" not in signal:
+        return
     migrator = MigrationExecutor(connection)
     if migrator.migration_plan(migrator.loader.graph.leaf_nodes()):
         return

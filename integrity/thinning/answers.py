@@ -5,7 +5,7 @@ import datetime as dt
 from analytics.thinning.wording import mm_y
 from integrity.analyses.sources import Json, Summary
 
-# The warnings that the plan's row repeats, in this order: each says that the date is in doubt, and what would settle it.
+# The warnings that the plan's row repeats, in this order. Each puts the date in doubt.
 FOR_THE_PLAN = (
     "excluded-below-required",
     "earlier-below-required",

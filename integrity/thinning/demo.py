@@ -143,13 +143,15 @@ def _wash_water() -> None:
     header = _part(equipment, "6 in header", "A", 12, **sizes, **design)
     spool = _part(equipment, "6 in spool", "B", 4, **sizes, **design)
     _part(equipment, "2 in drain", "C", 0, outside_diameter_mm=60.3, nominal_thickness_mm=5.54, **design)
+    service = {"circuit": "WW-1", "material": "A106 B", "nps": "6", "schedule": "80", "temperature_c": 55}
+    Cml.objects.filter(component__equipment=equipment).update(**service)
     Options.objects.create(equipment=equipment, piping_class=2)
     days = dict.fromkeys(map(_ago, (14, 10.5, 7, 3.8, 0.6)), len(header) + len(spool))
     _survey(equipment, header + spool, days, 0.06, 5, (CAREFUL, USUAL, HASTY))
     last = Reading.objects.filter(campaign__date=max(days))
     for cml, wall_mm in zip([*spool, header[0]], (10.95, 11.02, 10.91, 10.99, 10.93), strict=True):
         last.filter(cml=cml).update(thickness_mm=wall_mm)
-    elbow, removed = header[0], header[-1]
+    elbow, removed = header[0], Cml.objects.get(pk=header[-1].pk)
     Renewal.objects.create(
         component=elbow.component, cml=elbow, renewed_on=_ago(1.5), upgraded=True, note="Invented: now stainless."
     )

@@ -11,6 +11,13 @@ def explain_move(old: Json, new: Json) -> list[str]:
     sentences = []
     if old["campaigns"] != new["campaigns"]:
         sentences.append("Its campaigns are no longer the same.")
+    if old["due"]["date"] is None:
+        sentences.append("A CML with no required wall is now due at the longest interval.")
+    elif "bayesian" in (old["due"]["governed_by"], new["due"]["governed_by"]):
+        sentences.append(
+            "The forecast now follows a line through all of a CML's readings, "
+            f"with a gauge error of {mm(new['ut_sd_mm'])}."
+        )
     was, now = old["code"], new["code"]
     if was["max_interval_y"] != now["max_interval_y"]:
         sentences.append(

@@ -4,6 +4,7 @@ from django.conf import settings
 from django.utils.module_loading import import_string
 
 from integrity.analyses.approvals import chance_by
+from integrity.analyses.sources import SOURCES
 from integrity.assets.models import Site
 from integrity.plan.models import Item
 from tests.support.records import run_queued
@@ -24,5 +25,8 @@ def test_the_demo_is_one_plant_with_something_in_each_state(api, today):
     analysed = Item.objects.exclude(analysis=None)
     assert all(chance_by(item.summary, today + dt.timedelta(days=3650)) is not None for item in analysed)
     assert Item.objects.get(analysis=None).lacks
+    line = Item.objects.get(equipment__tag="PL-16")
+    end = dt.date.fromisoformat(line.analysis.result["answer"]["first_failure"]["on"])
+    assert SOURCES["pipeline"].end_of_life(line.analysis.result) == end
     doubts = {warning["code"] for warning in Item.objects.get(equipment__tag="P-2110").warnings}
     assert {"unread-component", "possible-renewal"} <= doubts

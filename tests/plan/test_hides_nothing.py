@@ -12,6 +12,7 @@ from integrity.analyses import signals
 from integrity.assets.models import Equipment, Site
 from integrity.plan.models import Delivery, Item, Webhook
 from integrity.thinning.models import Campaign, Cml, Component, Options, Reading
+from integrity.valves.models import Device
 from tests.support.records import SHELL, run_queued, surveyed
 
 pytestmark = pytest.mark.django_db
@@ -77,6 +78,15 @@ def test_its_row_follows_its_class_however_it_is_written(api):
     Equipment.objects.update(category="relief-device")
     signals.equipment_written.send(Equipment, ids=[equipment.pk])
     assert row_of(api, equipment)["kind"] == "operating-life"
+
+
+def test_equipment_with_no_class_keeps_a_row_whatever_is_recorded_of_it(api):
+    equipment = Equipment.objects.create(tag="NEW-1")
+    device = Device.objects.create(equipment=equipment, set_pressure_mpa=1)
+    row = row_of(api, equipment)
+    assert row["kind"] == "operating-life" and "age is not known" in row["lacks"]
+    device.delete()
+    assert row_of(api, equipment)["kind"] == "thinning"
 
 
 def test_a_thin_wall_is_due_now_though_the_analysis_fails(vessel, api, signed_in, broken, today):

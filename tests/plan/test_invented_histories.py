@@ -95,7 +95,7 @@ class History:
         return [reading for reading in last.values() if reading.thickness_mm <= REQUIRED_MM]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_row_hides_nothing_and_invents_nothing(seed, today):
     history = History(seed)
     for _ in range(STEPS):

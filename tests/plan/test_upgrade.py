@@ -1,6 +1,7 @@
 """What the upgrade does to results of the earlier methods. `test_backup` tries the migrations themselves."""
 
 import datetime as dt
+import html
 from importlib import import_module
 
 import pytest
@@ -54,7 +55,7 @@ def test_after_reanalysis_one_list_says_what_moved_and_why(upgraded, api, signed
     assert (move["previous_analysis"], move["analysis"]) == (upgraded.pk, item.analysis_id) and move["days"] < 0
     assert "it was 0.01 mm/y" in move["why"] and "records have changed" not in move["why"]
     for url in ("/plan/moved-dates/", "/plan/moved-dates/?moved-dates-download=csv"):
-        assert move["why"] in signed_in.get(url).text
+        assert move["why"] in html.unescape(signed_in.get(url).text)
     for url in ("/", f"/plan/reanalyse/{batch}/"):
         page = signed_in.get(url).text
         assert "/plan/moved-dates/" in page and "earlier version" not in page

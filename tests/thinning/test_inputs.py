@@ -12,7 +12,7 @@ from integrity.thinning.thin_walls import known_danger
 from tests.support.records import SHELL, run_queued, surveyed
 
 pytestmark = pytest.mark.django_db
-NEW_METAL = {name: (32, 31, 33) for name in "ABC"}
+NEW_METAL = dict.fromkeys("ABC", (32, 31, 33))
 
 
 def latest(equipment):

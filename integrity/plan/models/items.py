@@ -85,6 +85,10 @@ class Item(Record):
         return bool(self.analysis and self.analysis.stale)
 
     @property
+    def can_be_deferred(self) -> bool:
+        return bool(self.due_on and self.forecast_until and not self.below_limit and not self.is_stale)
+
+    @property
     def summary(self) -> Json:
         return self.analysis.summary if self.analysis else {}
 

@@ -30,7 +30,7 @@ TONES = {"overdue": "bad", "below": "bad", "soon": "warn", "decision": "warn"}
 # What being past its limit means for each kind, said of one item and of several.
 PAST_LIMIT = {
     "thinning": ("is below its limit", "are below their limit"),
-    "pipeline": ("pipeline has a defect past its limit", "pipelines have a defect past its limit"),
+    "pipeline": ("pipeline needs a dig now", "pipelines need a dig now"),
     "operating-life": ("device needs a test or an overhaul now", "devices need a test or an overhaul now"),
 }
 PATTERNS = ["", "/", ".", "x"]

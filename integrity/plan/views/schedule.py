@@ -25,7 +25,9 @@ from integrity.ui.tables import Column, Table
 from integrity.ui.templatetags.ui import badge
 
 # Only a wall is "below" its limit.
-ALARMS = {"thinning": "Below limit", "pipeline": "Defect past limit", "operating-life": "Test now"}
+ALARMS = {"thinning": "Below limit", "pipeline": "Dig now", "operating-life": "Test now"}
+# No forecast is good for smaller figures than this.
+LEAST_CHANCE = 1e-4
 
 
 def marks(item: Item) -> list[tuple[str, str]]:
@@ -49,13 +51,16 @@ def item_table(request: HttpRequest, items: Any, per_page: int = 50) -> Table:
         found = [(reverse("analyses:report", args=[item.analysis_id]), "Report")]
         if item.deferral_id:
             found.append((reverse("plan:deferral", args=[item.deferral_id]), "Deferral"))
-        elif item.due_on and not item.below_limit and has_role(request.user, Role.ENGINEER, item.equipment.site_id):
+        elif item.can_be_deferred and has_role(request.user, Role.ENGINEER, item.equipment.site_id):
             found.append((reverse("plan:defer", args=[item.pk]), "Defer"))
         return format_html_join(" · ", '<a href="{}">{}</a>', found)
 
     def reason(item: Item) -> str:
         badges = format_html_join(" ", "{}", ((badge(*mark),) for mark in marks(item)))
-        return format_html("{} {}", badges, units.in_prose(item.reason))
+        doubts = [warning["message"] for warning in item.warnings]
+        cause = item.reason.removesuffix(" ".join(doubts))
+        lines = format_html_join("", '<span class="doubt">{}</span>', ((units.in_prose(each),) for each in doubts))
+        return format_html("{} {}{}", badges, units.in_prose(cause), lines)
 
     columns = [
         Column("due_on", "Due", html=lambda item: due_cell(item.due_on)),
@@ -125,7 +130,9 @@ def deferrals(request: HttpRequest) -> HttpResponse:
         Column("equipment__tag", "Equipment", link=Deferral.get_absolute_url),
         Column("due_on", "Was due"),
         Column("until", "New date"),
-        Column("added_chance", "Added chance", units.CHANCE, sortable=False),
+        Column(
+            "added_chance", "Added chance", units.CHANCE, html=lambda row: _chance(row.added_chance), sortable=False
+        ),
         Column("reason", "Reason"),
         Column("status", "State"),
         Column("decided_by__username", "Approver"),
@@ -137,12 +144,19 @@ def deferrals(request: HttpRequest) -> HttpResponse:
     return render_page(request, "ui/table_page.html", {"title": "Deferrals", "table": table})
 
 
+def _chance(chance: float) -> str:
+    return f"under {units.CHANCE.text(LEAST_CHANCE)}" if chance < LEAST_CHANCE else units.CHANCE.text(chance)
+
+
 def deferral(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_allowed(request.user, Deferral, pk=pk)
     rights = {"may_approve": may(request.user, found, Role.APPROVER), "may_edit": may(request.user, found)}
     awaits_reader = rights["may_approve"] and found.status == Deferral.Status.PROPOSED
     context = {
         "deferral": found,
+        "added": _chance(found.added_chance),
+        "when_due": _chance(found.chance_when_due),
+        "when_deferred": _chance(found.chance_when_deferred),
         "end_of_life": SOURCES[found.kind].end_of_life(found.analysis.result),
         "obstacle": found.obstacle(request.user) if awaits_reader else "",
     }

@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils import formats
 
 from analytics.thinning.design import Design
 from integrity.accounts.access import get_allowed
@@ -198,7 +199,7 @@ def accept(request: HttpRequest, pk: int) -> HttpResponse:
             messages.success(request, f"Readings accepted: {count}.")
             return redirect(back)
     context = {
-        "title": f"Accept the readings of {campaign}",
+        "title": f"Accept the readings of {formats.date_format(campaign.date)}",
         "intro": "They then count as readings of the same metal, which lowers its rate and may put the date back. "
         "If the metal was replaced, record the renewal instead.",
         "submit": "Accept",
