@@ -16,6 +16,7 @@ from . import downloads, serializers, steps
 from .kinds import KINDS, Refused
 from .models import SavedMapping, Upload
 from .page_forms import NewUploadForm
+from .registry import UNKNOWN
 
 QUEUED = {202: serializers.UploadDetailSerializer}
 FILE = {(200, "*/*"): OpenApiTypes.BINARY}
@@ -57,7 +58,7 @@ class UploadViewSet(AllowedMixin, mixins.DestroyModelMixin, viewsets.ReadOnlyMod
         given = _valid(serializers.NewUploadSerializer, request)
         if len(request.FILES.getlist("file")) > 1:
             raise exceptions.ValidationError({"file": ["Post one file at a time."]})
-        form = NewUploadForm(request.data, request.FILES, kind=KINDS[given["kind"]], user=request.user)
+        form = NewUploadForm(request.data, request.FILES, kind=KINDS.get(given.get("kind"), UNKNOWN), user=request.user)
         if not form.is_valid():
             raise exceptions.ValidationError({name: list(errors) for name, errors in form.errors.items()})
         return _queued(form.start(given.get("answers"))[0])

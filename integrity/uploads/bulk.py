@@ -19,6 +19,11 @@ def batches(ids: Sequence[int], size: int = 5000) -> Iterator[Sequence[int]]:
     return (ids[start : start + size] for start in range(0, len(ids), size))
 
 
+def locked(records: Any) -> Any:
+    """For rows that are read and then overwritten, so that no edit between the two is lost."""
+    return records.select_for_update(no_key=True, of=["self"]).order_by("pk")
+
+
 def load(records: Any, lookup: str, ids: Sequence[int], **columns: str) -> pd.DataFrame:
     """The records whose `lookup` is among `ids`. Each keyword names a column, and gives the field that fills it."""
     chosen = (records.filter(**{f"{lookup}__in": batch}).order_by("pk") for batch in batches(ids))
@@ -60,10 +65,11 @@ def update(records: Sequence[models.Model], names: Iterable[str]) -> None:
     if not records:
         return
     meta, quote = records[0]._meta, connection.ops.quote_name
-    fields: list[Any] = [meta.get_field(name) for name in dict.fromkeys([*names, "updated_at"])]
+    derived = ["updated_at", *["folded"] * hasattr(records[0], "folded")]
+    fields: list[Any] = [meta.get_field(name) for name in dict.fromkeys([*names, *derived])]
     rows = [
         [*(field.get_db_prep_save(field.pre_save(record, False), connection) for field in fields), record.pk]
-        for record in records
+        for record in sorted(records, key=lambda record: record.pk)
     ]
     settings = ", ".join(f"{quote(field.column)} = %s" for field in fields)
     with connection.cursor() as cursor:

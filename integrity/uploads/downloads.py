@@ -7,14 +7,15 @@ from django.http import FileResponse, Http404, HttpResponse
 
 from integrity.ui import spreadsheets
 
-from .kinds import KINDS, UploadKind
+from .kinds import KINDS
 from .models import Upload
 from .previews import problem_sheet
+from .registry import Importer
 
 BINARY = "application/octet-stream"
 
 
-def has_template(kind: UploadKind) -> bool:
+def has_template(kind: Importer[Any]) -> bool:
     return bool((kind.layout and kind.layout.example) or kind.template())
 
 

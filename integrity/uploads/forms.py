@@ -18,12 +18,14 @@ def answer_name(question: Question) -> str:
 
 
 def answer_field(question: Question) -> forms.Field:
-    """Nothing is chosen at first: a default would be a guess."""
+    """The likeliest answer is shown ready. It counts only once the person has sent it."""
     messages = {"required": "Answer this to go on."}
     if not question.choices:
-        return forms.CharField(label=question.text, label_suffix="", max_length=200, error_messages=messages)
-    choices = [("", "Choose…"), *question.choices]
-    return forms.ChoiceField(label=question.text, label_suffix="", choices=choices, error_messages=messages)
+        field: forms.Field = forms.CharField(max_length=200, error_messages=messages)
+    else:
+        field = forms.ChoiceField(choices=[("", "Choose…"), *question.choices], error_messages=messages)
+    field.label, field.label_suffix, field.initial = question.text, "", question.suggested
+    return field
 
 
 class SmallTableForm(forms.Form):
@@ -111,6 +113,8 @@ class SmallTableForm(forms.Form):
             return field.clean(self.data.get(self.add_prefix(name)))
         except forms.ValidationError as error:
             self.add_error(name, error)
+            if question.suggested and not asked_before:
+                self.data[self.add_prefix(name)] = question.suggested  # type: ignore[index]
             return ""
 
     def _faults(self, table: Table) -> list[str]:

@@ -7,6 +7,9 @@ from rest_framework import serializers
 
 from .kinds import KINDS
 from .models import SavedMapping, Upload
+from .reading import Status
+
+STATUSES = f"One of: {', '.join(Status)}."
 
 
 class AnswersField(serializers.JSONField):
@@ -30,6 +33,8 @@ class UploadQuestionSerializer(serializers.Serializer):
     key = serializers.CharField()
     text = serializers.CharField()
     choices = UploadChoiceSerializer(many=True, help_text="Empty where the answer is free text.")
+    suggested = serializers.CharField(default="", help_text="The likeliest answer, if any. It counts only once given.")
+    assumes = AnswersField(default=dict, help_text="If these get other answers, this question's answer is not kept.")
 
 
 class UploadColumnSerializer(serializers.Serializer):
@@ -40,6 +45,19 @@ class UploadColumnSerializer(serializers.Serializer):
     unit = serializers.CharField()
     stored_unit = serializers.CharField()
     notes = serializers.ListField(child=serializers.CharField())
+    status = serializers.CharField(required=False, help_text=STATUSES)
+    reason = serializers.CharField(default="", help_text="Why it is not read.")
+    meaning = serializers.CharField(default="", help_text="What it is read as, in words.")
+    sheet = serializers.CharField(default="", help_text="Set where several sheets are read at once.")
+    top = serializers.ListField(child=serializers.CharField(), default=list, help_text="Its first cells, as shown.")
+    top_row = serializers.IntegerField(required=False, help_text="The row of the first of `top`.")
+
+
+class UploadBlockSerializer(serializers.Serializer):
+    row = serializers.IntegerField()
+    text = serializers.CharField()
+    status = serializers.CharField(help_text=STATUSES)
+    reason = serializers.CharField()
 
 
 class UploadProblemSerializer(serializers.Serializer):
@@ -67,6 +85,7 @@ class UploadPreviewSerializer(serializers.Serializer):
     facts = serializers.ListField(child=serializers.CharField())
     sheets = serializers.ListField(child=serializers.CharField())
     columns = UploadColumnSerializer(many=True)
+    blocks = UploadBlockSerializer(many=True, default=list, help_text="The rows above the headings.")
     questions = UploadQuestionSerializer(many=True)
     changes = UploadChangeSerializer(many=True)
     notes = serializers.ListField(child=serializers.CharField())
@@ -124,7 +143,8 @@ class NewUploadSerializer(serializers.Serializer):
             for kind in KINDS.values()
             if kind.target
         }
-        return {"kind": serializers.ChoiceField(sorted(KINDS)), **super().get_fields(), **targets}
+        kind = serializers.ChoiceField(sorted(KINDS), required=False, help_text="With none, it is told from the file.")
+        return {"kind": kind, **super().get_fields(), **targets}
 
 
 class UploadAnswersSerializer(serializers.Serializer):

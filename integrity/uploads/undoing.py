@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db import models, transaction
 
+from integrity.accounts.locks import lock_in_order
 from integrity.analyses.models import Analysis
 from integrity.assets import history
 from integrity.assets.models import Equipment
@@ -29,11 +30,13 @@ def unreferenced(records: Any, despite: Collection[type[models.Model]] = ()) -> 
 
 def delete_unused(upload: Upload, model: Any, ids: Sequence[int]) -> None:
     for batch in batches(ids):
+        lock_in_order(model(pk=pk) for pk in batch)
         unused(upload, model, batch).delete()
 
 
 def delete_unused_equipment(upload: Upload, ids: Sequence[int]) -> None:
     """Its analyses go too, as they rest on nothing now. If one of them is protected, the equipment stays."""
+    lock_in_order(Equipment(pk=pk) for pk in ids)
     for batch in batches(ids):
         with suppress(models.ProtectedError, models.RestrictedError), transaction.atomic():
             _delete_at_once(unused(upload, Equipment, batch))
@@ -50,5 +53,5 @@ def _delete_at_once(items: Any) -> None:
         [change] = history.changes(item, None)
         change.equipment_id, change.site_id = None, item.site_id
         log.append(change)
-    items.delete()
+    items.delete(logged=True)
     history.Change.objects.bulk_create(log, batch_size=1000)

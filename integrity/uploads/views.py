@@ -12,9 +12,11 @@ from integrity.analyses.job import PENDING
 from integrity.ui.pages import render_page
 
 from . import downloads, steps, tables
+from .answers_form import AnswersForm
 from .kinds import KINDS, MOST_EDITS, Refused
 from .models import Upload
-from .page_forms import AnswersForm, MappingForm, NewUploadForm
+from .page_forms import MappingForm, NewUploadForm
+from .registry import UNKNOWN
 
 
 def upload_list(request: HttpRequest) -> HttpResponse:
@@ -31,18 +33,20 @@ def upload_list(request: HttpRequest) -> HttpResponse:
 
 def new(request: HttpRequest, template: str = "uploads/new.html", **context: Any) -> HttpResponse:
     require_role_anywhere(request.user, Role.ENGINEER)
-    kind = KINDS.get(request.POST.get("kind") or request.GET.get("kind") or next(iter(KINDS), ""))
-    if kind is None:
+    told = request.POST.get("kind", "")
+    name = told or request.GET.get("kind", "")
+    if name and name not in KINDS:
         raise Http404("There is no such kind of upload.")
+    kind = KINDS.get(name, UNKNOWN)
     data = (request.POST, request.FILES) if request.method == "POST" else ()
-    form = NewUploadForm(*data, kind=kind, user=request.user, initial=request.GET.dict())
+    form = NewUploadForm(*data, kind=kind, user=request.user, is_told=bool(told), initial=request.GET.dict())
     if form.is_valid():
         first, *others = form.start()
         if not others:
             return redirect(first)
         messages.success(request, f"{len(others) + 1} files are being read. Open each to check and commit it.")
         return redirect("uploads:list")
-    context |= {"form": form, "kind": kind, "kinds": KINDS.values(), "has_template": downloads.has_template(kind)}
+    context |= {"form": form, "kinds": [(each, downloads.has_template(each)) for each in KINDS.values()]}
     return render(request, template, context)
 
 
@@ -101,7 +105,7 @@ def _save_mapping(request: HttpRequest, upload: Upload) -> None:
     if not form.is_valid():
         raise Refused("Name the vendor, in at most 100 characters.")
     mapping = steps.save_mapping(request.user, upload, form.cleaned_data["vendor"])
-    messages.success(request, f"The mapping is saved. Choose {mapping} when you upload their next file.")
+    messages.success(request, f"The mapping {mapping} is saved. It is offered for the next file with these headings.")
 
 
 ACTIONS: dict[str, Any] = {

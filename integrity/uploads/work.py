@@ -10,7 +10,6 @@ from django.db.models import ProtectedError, RestrictedError
 from django.utils import timezone
 
 from analytics.contract import Progress
-from integrity.analyses.queueing import refreshing_last
 
 from . import interview, previews, saving
 from .kinds import Refused
@@ -28,7 +27,7 @@ def preview(upload: Upload, progress: Progress) -> Store:
     plan = interview.plan(upload, table)
     interview.ask_ahead(upload, table)
     outcome = previews.describe(upload, table, plan)
-    return lambda: _save(upload, **outcome)
+    return lambda: _save(upload, site_id=upload.site_id, **outcome)
 
 
 def commit(upload: Upload, progress: Progress) -> Store:
@@ -45,8 +44,7 @@ def commit(upload: Upload, progress: Progress) -> Store:
             _save(upload, step="preview", **outcome)
             return
         saving.report(0.1, f"Saving {len(table.frame):,} rows")
-        with refreshing_last():
-            linked = list(upload.importer.commit(upload, table))
+        linked = list(upload.importer.commit(upload, table))
         sites = {getattr(record, "site_id", upload.site_id) for record in linked} or {upload.site_id}
         _save(
             upload,
@@ -96,5 +94,5 @@ def _link(record: Any) -> dict[str, Any]:
 
 
 def _save(upload: Upload, **changes: Any) -> None:
-    known = {name: getattr(upload, name) for name in ("answers", "kind", "target_id", "mapping_id", "site_id")}
+    known = {name: getattr(upload, name) for name in ("answers", "kind", "target_id", "mapping_id")}
     Upload.objects.filter(pk=upload.pk).update(**known | changes)

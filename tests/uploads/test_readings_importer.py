@@ -149,7 +149,8 @@ def test_rejecting_every_row_leaves_nothing_to_commit(uploader):
 
 def test_names_that_are_merged_may_turn_out_to_be_duplicates(uploader):
     upload = uploader.preview(FIRST + "E-1,Shell,s1,2016-09-14,30", answers={"same:cml": "yes"})
-    assert "duplicate of row 2" in upload.preview["problems"][0]["message"]
+    [problem] = upload.preview["problems"]
+    assert problem["row"] == 2 and "duplicate of row 5" in problem["message"]
 
 
 def test_a_commit_stops_if_the_stored_data_changed_since_its_preview(uploader):

@@ -11,6 +11,7 @@ from integrity.assets.models import Equipment, Site, Unit
 from integrity.thinning.models import Component, Options
 from integrity.thinning.register.drafts import OF_COMPONENT, OF_EQUIPMENT, OF_OPTIONS, Draft, Fault, Item, Row
 from integrity.thinning.register.layout import REGISTER
+from integrity.ui.text import fold
 from integrity.uploads.matching import bare_tag, decide, home_site, some, squeezed
 from integrity.uploads.models import Upload
 from integrity.uploads.reading import Problem, Table
@@ -20,7 +21,7 @@ NO_SUCH_SITE = "You are not an engineer at a site of this name. Only an administ
 
 
 def _key(name: Any) -> str:
-    return " ".join(str(name or "").lower().split())
+    return " ".join(fold(str(name or "")).split())
 
 
 def _rows(table: Table) -> Iterator[Row]:
@@ -83,7 +84,9 @@ class Comparison:
         table.frame = table.frame[~table.frame["row"].isin(faulty)]
         for what, pairs in self._near.items():
             text = f"Some names differ only in case, spacing or punctuation: {some(pairs)}. Is each pair one {what}?"
-            decide(self.upload, table, f"same:{what}", text, {"yes": "Yes, the same", "no": "No, different ones"})
+            decide(
+                self.upload, table, f"same:{what}", text, {"yes": "Yes, the same", "no": "No, different ones"}, "yes"
+            )
 
     def _take(self, row: Row) -> None:
         row["site"] = self._site(row["site"])
@@ -148,6 +151,9 @@ class Comparison:
         others = [item for item in near if not site or (unplaced and not item.equipment.after.site)]
         for candidates in (here, others):
             exact = [item for item in candidates if _key(item.equipment.after.tag) == _key(tag)]
+            if len(exact) > 1 and len({item.equipment.after.site_id for item in exact}) == 1:
+                # Old data may hold two tags at one site that differ only in case.
+                exact = [item for item in exact if item.equipment.after.tag == tag] or exact
             if len(exact) > 1:
                 raise Fault("site", f"More than one site has equipment tagged {quoted(tag)}. Give the site.")
             if exact:
@@ -167,7 +173,9 @@ class Comparison:
         for other in self._by_tag[bare_tag(row["tag"])]:
             # The tag that an item gives up stays taken, so that the order of saving does not matter.
             versions = filter(None, [other.equipment.before, other.equipment.after])
-            if other is not item and any((each.site, _key(each.tag)) == place for each in versions):
+            is_old_twin = item.equipment.before and other.equipment.before and equipment.tag == row["tag"]
+            is_old_twin = is_old_twin and equipment.site == place[0]
+            if other is not item and not is_old_twin and any((each.site, _key(each.tag)) == place for each in versions):
                 raise Fault("tag", f"Its external id is that of {equipment.tag}, but other equipment has this tag.")
 
     def _component(self, item: Item, row: Row) -> Draft | None:

@@ -86,6 +86,10 @@ class Draft:
         for name, value in news.items():
             setattr(self.after, name, value)
         self.given = {name: row["row"] for name, column in self.columns.items() if row[column] is not None} | self.given
+        if "required_thickness_mm" in news and self.after.required_by_assessment:
+            # The assessment was of the old figure, and must not let a new one stand under the formula's.
+            self.after.required_by_assessment = False
+            self.given["required_by_assessment"] = row["row"]
 
     @property
     def changed(self) -> list[str]:

@@ -84,6 +84,8 @@ def _notes(work: storing.Work) -> Iterator[str]:
     for what, drafts in (("sites", work.places(Site)), ("units", work.places(Unit)), ("equipment", work.equipment)):
         if new := [str(draft.after) for draft in drafts if not draft.before]:
             yield f"New {what}: {some(new)}."
+    if retired := [str(draft.after) for draft in work.equipment if draft.before and draft.before.retired_on]:
+        yield f"These are retired, and stay out of the plan until that date is cleared on their page: {some(retired)}."
     lacking = [
         _name(draft.after)
         for draft in work.components
@@ -97,7 +99,8 @@ def _edits(work: storing.Work) -> Iterator[Edit]:
     for draft in (*work.equipment, *work.options, *work.components):
         for name in draft.changed:
             old, new = (_shown(record, name) for record in (draft.before, draft.after))
-            label = capfirst(REGISTER.by_name[draft.columns[name]].label)
+            column = REGISTER.by_name.get(draft.columns.get(name, ""))
+            label = capfirst(column.label if column else draft.after._meta.get_field(name).verbose_name)
             yield Edit(draft.given[name], _name(draft.before), label, old, new)
 
 

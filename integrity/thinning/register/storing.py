@@ -1,11 +1,14 @@
 """Saving a register, and taking it back, in batches."""
 
 import copy
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from integrity.accounts.access import has_role
+from integrity.accounts.locks import lock_in_order
 from integrity.accounts.models import Role
+from integrity.analyses import signals
 from integrity.analyses.queueing import refresh
 from integrity.assets.history import Change
 from integrity.assets.models import Equipment, Site, Unit
@@ -45,7 +48,7 @@ def save(upload: Upload, work: Work) -> list[Equipment]:
         changed = {draft: fields for draft in drafts if (fields := draft.changed)}
         for draft in changed:
             _link_new_places(draft.after)
-        bulk.update([draft.after for draft in changed], {name for fields in changed.values() for name in fields})
+        _update(changed)
         logged = [(None, new) for new in added if model in (Site, Unit) or new.whereabouts()[0] in known]
         logged += [(draft.before, draft.after) for draft in changed]
         bulk.log_changes(logged, reason)
@@ -57,7 +60,18 @@ def save(upload: Upload, work: Work) -> list[Equipment]:
         ]
     upload.receipt["equipment"] = sorted(touched)
     _refresh(upload.receipt["equipment"])
+    signals.equipment_written.send(Equipment, ids=[*touched, *upload.receipt["added"]["Equipment"]])
     return [draft.after for draft in work.equipment]
+
+
+def _update(changed: dict[Draft, list[str]]) -> None:
+    """Write only what each row changes: a field that someone has edited meanwhile keeps their value."""
+    lock_in_order(draft.after for draft in changed)
+    by_fields = defaultdict(list)
+    for draft, fields in changed.items():
+        by_fields[tuple(sorted(fields))].append(draft.after)
+    for names, records in by_fields.items():
+        bulk.update(records, names)
 
 
 def _link_new_places(record: Any) -> None:
@@ -78,7 +92,7 @@ def _refresh(ids: list[int]) -> None:
         items = Equipment.objects.filter(pk__in=batch)
         # Design data alone gives nothing to analyse.
         bare = undoing.unreferenced(items, despite=[Component, Options, Change])
-        for item in items.exclude(pk__in=bare.values("pk")):
+        for item in items.exclude(pk__in=bare.values("pk")).order_by("pk"):
             refresh(item)
 
 
@@ -90,7 +104,9 @@ def undo(upload: Upload) -> None:
     for part in (Component, Options):
         for batch in bulk.batches(added[part.__name__]):
             unused = undoing.unused(upload, part, batch).select_related("equipment")
+            owners = {record.equipment_id for record in unused}
             bulk.log_changes([(record, None) for record in unused if record.equipment_id in known], reason)
+            unused.filter(equipment__in=[pk for pk in owners if pk in known]).delete(logged=True)
             unused.delete()
     undoing.delete_unused_equipment(upload, added["Equipment"])
     for place in (Unit, Site):
@@ -101,7 +117,9 @@ def undo(upload: Upload) -> None:
         upload.preview["kept"].append(f"Edited since, and so left as they are: {some(edited)}.")
     if names := [_name(record) for records in kept.values() for record in records]:
         upload.preview["kept"].append(f"Edited or put to use since, and so not deleted: {some(names)}.")
-    _refresh([*known, *(item.pk for item in kept[Equipment])])
+    remaining = sorted({*known, *(item.pk for item in kept[Equipment])})
+    _refresh(remaining)
+    signals.equipment_written.send(Equipment, ids=remaining)
 
 
 def _check_roles(upload: Upload) -> None:
@@ -130,6 +148,7 @@ def _restore(upload: Upload, model: Any, reason: str) -> list[str]:
     """Put the old values back, and name the records for which later edits rule that out."""
     changes = {pk: (old, new) for pk, old, new in upload.receipt["changed"][model.__name__]}
     restored, edited = [], []
+    lock_in_order(model(pk=pk) for pk in changes)
     for record in _stored(model, list(changes)):
         old, new = changes[record.pk]
         earlier = _with(record, old) if _values(record, new) == new else None

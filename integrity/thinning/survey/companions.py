@@ -1,8 +1,10 @@
 """The columns that stand beside a survey's readings and need not be read."""
 
 import re
+from collections.abc import Sequence
 
-from integrity.uploads.reading import Harmless
+from integrity.uploads.reading import Column, Harmless
+from integrity.uploads.reading.outcome import Answers
 from integrity.uploads.reading.profile import Holds
 
 
@@ -10,6 +12,16 @@ def _words(reason: str, pattern: str, *holds: Holds, may_name: bool = False) -> 
     return Harmless(reason, (re.compile(pattern),), holds or Harmless.holds, may_name)
 
 
+def claim_field_sheet(columns: Sequence[Column], answers: Answers) -> dict[int, str]:
+    """A turnaround's field sheet shows each CML's last wall and limit, which came from the register."""
+    by_word = {column.heading.partition(" (")[0]: column for column in columns}
+    if by_word.keys() >= {"Rank", "Priority", *_OF_FIELD_SHEET}:
+        for word in _OF_FIELD_SHEET:
+            by_word[word].pass_over("from the register, on a field sheet")
+    return {}
+
+
+_OF_FIELD_SHEET = ("Previous", "Limit", "Chance by the second turnaround")
 _ANY = r"(\w+ ){0,3}"
 _MORE = r"( \w+){0,4}"
 

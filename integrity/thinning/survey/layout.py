@@ -2,7 +2,7 @@
 
 import re
 
-from integrity.thinning.survey.companions import COMPANIONS
+from integrity.thinning.survey.companions import COMPANIONS, claim_field_sheet
 from integrity.thinning.survey.finishing import DECISION, finish, suggest
 from integrity.uploads.reading import Date, Field, Layout, Number, Text, Wide, units
 
@@ -200,6 +200,7 @@ READINGS = Layout(
         Field("reason", "reason", Text(max_length=500)),
     ),
     finish=finish,
+    claim=claim_field_sheet,
     suggest=suggest,
     harmless=COMPANIONS,
     wide=Wide("thickness_mm", date="date", point="point", name="cml"),

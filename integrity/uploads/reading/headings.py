@@ -26,12 +26,17 @@ _COMMON = (
         (
             re.compile(r"(\w+ )?(remarks?|comments?|notes?|observations?|findings?|recommendations?|actions?)( \d)?"),
             *("observaciones", "comentarios", "observações", "obs", "bemerkung", "bemerkungen", "remarques"),
+            "problem",
         ),
         holds=("text",),
     ),
     Harmless(
         "row numbers",
-        (re.compile(r"(row|rec|record|seq|sequence|serial|sl|sr|s|order)( (no|n|nr|number|id))?|no|nr|index|idx"),),
+        (
+            re.compile(
+                r"(original row|row|rec|record|seq|sequence|serial|sl|sr|s|order)( (no|n|nr|number|id))?|no|nr|index|idx"
+            ),
+        ),
         holds=("numbers",),
     ),
 )

@@ -25,6 +25,7 @@ _NEGATIVE = re.compile(r"\(([0-9][0-9.,]*)\)|([0-9][0-9.,]*)-")
 _STATIONS = {"ft": re.compile(r"\d+\+\d\d(\.\d+)?"), "m": re.compile(r"\d+\+\d{3}(\.\d+)?")}
 _SEVERAL = re.compile(r"\s*[;|/\n]\s*|,?\s+|(?<=\.\d),(?=\d+\.)|(?<=\.\d\d),(?=\d+\.)|(?<=\.\d{3}),(?=\d+\.)")
 _FRACTION = re.compile(r"(\d+[ -])?\d+ ?/ ?(2|4|8|16|32|64)\b\D*")
+_DATE_OR_TIME = re.compile(r"\d{1,4}/\d{1,2}/\d{1,4}( .*)?|\d\d?/(19|20)\d\d|(19|20)\d\d/\d\d?|.*\d:\d\d.*")
 _GROUPED = re.compile(r"\d{1,3}( \d{3})+([.,]\d+)?\D*")
 _MARKS = {"point": ".", "comma": ","}
 
@@ -42,7 +43,9 @@ def unit_after(text: str) -> str:
 
 def several(cell: Cell) -> list[Cell]:
     """The numbers of `0.481;0.478` or `12.1 / 11.8 mm`. Anything else, such as `3/8` or `1 250`, stays whole."""
-    if not isinstance(cell, str) or not 2 < len(cell) < 500 or _FRACTION.fullmatch(cell) or _GROUPED.fullmatch(cell):
+    if not isinstance(cell, str) or len(cell) > 500 or not _SEVERAL.search(cell):
+        return [cell]
+    if any(pattern.fullmatch(cell) for pattern in (_FRACTION, _DATE_OR_TIME, _GROUPED)):
         return [cell]
     pieces = _SEVERAL.split(cell.strip(";| "))
     unit = pieces.pop() if KNOWN.find(pieces[-1]) else unit_after(pieces[-1])

@@ -43,8 +43,8 @@ def restore(upload: Upload) -> None:
 def _overwrite(values: dict[int, dict[str, Any]], reason: str) -> list[dict[str, Any]]:
     """Write the values, which are by id, and return those that they replace."""
     replaced = []
-    for batch in bulk.batches(list(values)):
-        stored = list(Reading.objects.filter(pk__in=batch).select_related("cml", "campaign__equipment"))
+    for batch in bulk.batches(sorted(values)):
+        stored = list(bulk.locked(Reading.objects.filter(pk__in=batch)).select_related("cml", "campaign__equipment"))
         replaced += [{name: getattr(old, name) for name in ("id", *VALUES, *ORIGIN)} for old in stored]
         changed = [_with(old, VALUES, values[old.pk]) for old in stored]
         # Before the origin changes: the reason names the upload already.

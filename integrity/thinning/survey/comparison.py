@@ -1,74 +1,31 @@
 """A thickness survey held against what is stored."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from integrity.assets.models import Equipment
-from integrity.thinning.layouts import MAX_THICKNESS_MM, READINGS
-from integrity.thinning.models import Campaign, Cml, Component, Reading
-from integrity.uploads import bulk
+from integrity.thinning.survey.cml_data import CmlData
+from integrity.thinning.survey.finishing import ask_if_only_nominal
+from integrity.thinning.survey.layout import MAX_THICKNESS_MM, READINGS
+from integrity.thinning.survey.placing import Placing
+from integrity.thinning.survey.stored import CAMPAIGN, CML, COMPONENT, WHOSE, Stored, absent_from, lookup, reading_keys
 from integrity.uploads.kinds import MOST_EDITS, Change, Edit, Plan
-from integrity.uploads.matching import decide, match_equipment, respell, some, squeezed
+from integrity.uploads.matching import decide, match_equipment, respell, some
 from integrity.uploads.models import Upload
 from integrity.uploads.reading import Table
 from integrity.uploads.reading.cells import quoted
-from integrity.uploads.reading.reader import reject_repeats
+from integrity.uploads.reading.repeats import reject_repeats
 
-DEFAULT_COMPONENT = "Main"
 MM_AN_INCH = 25.4
 # No wall changes this much between surveys, and a slip between mm and any other unit is larger still.
 SUSPECT_RATIO = 5
 # Far below any gauge's resolution, and above the rounding of an export in inches.
 SAME_WITHIN_MM = 1e-4
-COMPONENT, CML, CAMPAIGN = ["_equipment", "component"], ["_equipment", "component", "cml"], ["_equipment", "date"]
 REPLACING = ["change", "decide"]
-WHOSE = {"file": "The file's", "stored": "The stored ones"}
-
-
-@dataclass
-class Stored:
-    """What is stored for the equipment that a file names, under the names of the file's own frame."""
-
-    equipment: list[Equipment]
-
-    def _load(self, model: Any, path: str, **columns: str) -> pd.DataFrame:
-        positions = {item.pk: position for position, item in enumerate(self.equipment) if item.pk}
-        frame = bulk.load(model.objects, path, list(positions), equipment_id=path, **columns)
-        frame["_equipment"] = frame.pop("equipment_id").map(positions).astype(int)
-        return frame
-
-    def components(self) -> pd.DataFrame:
-        return self._load(Component, "equipment", component_id="pk", component="name", since="in_service_on")
-
-    def cmls(self) -> pd.DataFrame:
-        return self._load(Cml, "component__equipment", cml_id="pk", component="component__name", cml="name")
-
-    def campaigns(self) -> pd.DataFrame:
-        return self._load(Campaign, "equipment", campaign_id="pk", date="date").astype({"date": "datetime64[us]"})
-
-    def readings(self) -> pd.DataFrame:
-        keys = {"_id": "pk", "cml_id": "cml", "campaign_id": "campaign", "point": "point"}
-        frame = self._load(Reading, "campaign__equipment", **keys, _mm="thickness_mm", _first="original_thickness_mm")
-        return frame.astype({"_mm": float, "_first": float})
-
-    def decisions(self) -> pd.DataFrame:
-        decided = Reading.objects.exclude(decision="")
-        ids = [item.pk for item in self.equipment if item.pk]
-        return bulk.load(decided, "campaign__equipment", ids, _id="pk", _decision="decision", _reason="reason")
-
-
-def lookup(rows: pd.DataFrame, stored: pd.DataFrame, key: list[str], column: str) -> pd.Series:
-    """For each row, `column` of the stored record with the same key; NaN if there is none."""
-    return rows[key].merge(stored[[*key, column]], how="left", on=key)[column].set_axis(rows.index)
-
-
-def absent_from(rows: pd.DataFrame, stored: pd.DataFrame, key: list[str]) -> pd.DataFrame:
-    distinct = rows[key].drop_duplicates()
-    return distinct[lookup(distinct, stored.assign(_found=1), key, "_found").isna()]
+# Once each row has its component, the circuit no longer tells CMLs apart.
+_PLACED = replace(READINGS, unique=tuple(name for name in READINGS.unique if name != "circuit"))
 
 
 @dataclass
@@ -83,54 +40,40 @@ class Comparison:
     def plan(self) -> Plan:
         upload, table = self.upload, self.table
         table.frame = table.frame.fillna({"component": "", "point": "", "decision": "", "reason": ""})
-        table.parsed = self.stored = Stored(match_equipment(upload, table))
+        self.stored = Stored(match_equipment(upload, table))
+        table.parsed = self.data = CmlData(upload, table, self.stored)
         if table.questions:
             return Plan()
         self.components, self.cmls = self.stored.components(), self.stored.cmls()
         self.campaigns, self.readings = self.stored.campaigns(), self.stored.readings()
         for step in (
             lambda: respell(upload, table, COMPONENT, self.components, "component"),
-            self._fill_components,
+            lambda: Placing(upload, table, self.stored, self.components, self.cmls).place(),
             lambda: respell(upload, table, CML, self.cmls, "CML"),
-            lambda: reject_repeats(table, READINGS),
+            lambda: reject_repeats(table, _PLACED),
             self._check_service_dates,
             self._check_scale,
+            self._check_nominal,
             self._compare_readings,
             self._compare_decisions,
+            self.data.compare,
+            self._note_retired,
         ):
             step()
             if table.questions or table.frame.empty:
                 return Plan()
-        return Plan(list(self._changes()), self.notes, sorted(self.edits))
+        return Plan(list(self._changes()), self.notes + self.data.notes, sorted(self.edits + self.data.edits))
 
-    def _fill_components(self) -> None:
-        """A row with no component takes that of its CML, or else the equipment's only one."""
-        frame = self.table.frame
-        blank = frame["component"] == ""
-        if not blank.any():
-            return
-        known = pd.concat([self.cmls[CML], frame.loc[~blank, CML]]).drop_duplicates()
-        spots = frame.loc[blank, ["_equipment", "cml"]].drop_duplicates()
-        homes: dict[tuple[int, str], set[str]] = {}
-        for position, component, cml in known.to_numpy():
-            homes.setdefault((position, squeezed(cml)), set()).add(component)
-        parts = pd.concat([self.components[COMPONENT], known[COMPONENT]]).groupby("_equipment")["component"].unique()
-        spots["component"] = [
-            self._component(position, homes.get((position, squeezed(cml)), set()), list(parts.get(position, [])))
-            for position, cml in spots.to_numpy()
-        ]
-        frame.loc[blank, "component"] = lookup(frame[blank], spots, ["_equipment", "cml"], "component")
-        self.table.reject(frame["component"] == "", "", "No component is given, and several have a CML of this name.")
+    def _check_nominal(self) -> None:
+        ask_if_only_nominal(self.table, self.upload.answers, self.data.stored_nominal_mm())
 
-    def _component(self, position: int, homes: set[str], parts: list[str]) -> str:
-        if homes:
-            return next(iter(homes)) if len(homes) == 1 else ""
-        if len(parts) < 2:
-            return parts[0] if parts else DEFAULT_COMPONENT
-        tag = self.stored.equipment[position].tag
-        text = f"The file gives no component for some new CMLs of {tag}. Which are they on?"
-        choices = {name: name for name in (*parts, DEFAULT_COMPONENT)}
-        return decide(self.upload, self.table, f"component:{tag}", text, choices)
+    def _note_retired(self) -> None:
+        retired = self.cmls[self.cmls["retired_on"].notna()]
+        if len(retired):
+            frame = self.table.frame
+            late = frame["date"] > pd.to_datetime(lookup(frame, retired, CML, "retired_on"))
+            if names := [f"{tag} {cml}" for tag, cml in frame.loc[late, ["equipment", "cml"]].drop_duplicates().values]:
+                self.notes.append(f"These CMLs were read after they were retired, and set no date: {some(names)}.")
 
     def _surveys(self, marked: pd.Series) -> str:
         surveys = self.table.frame.loc[marked, ["equipment", "date"]].drop_duplicates()
@@ -150,7 +93,7 @@ class Comparison:
             "Are their dates right?"
         )
         choices = {"keep": "Yes, keep them", "reject": "No, treat those rows as problems"}
-        if decide(self.upload, self.table, "before_service", text, choices) == "reject":
+        if decide(self.upload, self.table, "before_service", text, choices, "keep") == "reject":
             self.table.reject(early, "", "The date is before the equipment or component entered service.")
 
     def _ratios(self) -> pd.Series:
@@ -181,7 +124,9 @@ class Comparison:
                 choices = {"convert": f"Inches and mm are mixed up: {verb.lower()} them by 25.4", **choices}
             text = f"Readings are about {times[odd].median():.0f} times {word} than the last ones stored"
             text += f": {self._surveys(odd)}. Is their unit wrong?"
-            answer = decide(self.upload, self.table, f"scale:{word}", text, choices)
+            answer = decide(
+                self.upload, self.table, f"scale:{word}", text, choices, "convert" if "convert" in choices else "reject"
+            )
             if answer == "reject":
                 self.table.reject(odd, "", f"Its survey is many times {word} than the last one stored.")
             elif answer == "convert":
@@ -206,7 +151,8 @@ class Comparison:
             f"{row['thickness_mm']:g} mm for CML {row['cml']} on {row['date']:%Y-%m-%d}, where {old:g} mm is stored. "
             "Which should stand?"
         )
-        answer = decide(self.upload, self.table, "differing", text, WHOSE)
+        is_thinner = (frame["thickness_mm"] < stored["_mm"])[differs].mean() >= 0.5
+        answer = decide(self.upload, self.table, "differing", text, WHOSE, "file" if is_thinner else "stored")
         if answer == "file":
             frame.loc[differs, "_action"] = "change"
             before, after = (values[differs][:MOST_EDITS] for values in (stored["_mm"], frame["thickness_mm"]))
@@ -235,7 +181,7 @@ class Comparison:
             f"Readings that are stored with another decision: {len(old):,}. Row {self.table.frame['row'][old.index[0]]}"
             f" gives {quoted(new.iloc[0])}, where {quoted(old.iloc[0])} is stored. Which should stand?"
         )
-        if decide(self.upload, self.table, "decisions", text, WHOSE) == "file":
+        if decide(self.upload, self.table, "decisions", text, WHOSE, "stored") == "file":
             self.table.frame.loc[old.index, "_action"] = "decide"
             self._list("Decision", old[:MOST_EDITS], new[:MOST_EDITS])
         else:
@@ -256,7 +202,8 @@ class Comparison:
             ("components", COMPONENT, self.components),
         ):
             added = len(absent_from(frame, stored, key))
-            yield Change(what, added, skipped=len(frame[key].drop_duplicates()) - added)
+            changed = len(self.data.changes.get(what, ()))
+            yield Change(what, added, changed, len(frame[key].drop_duplicates()) - added - changed)
         items = [self.stored.equipment[position] for position in frame["_equipment"].unique()]
         new = [item.tag for item in items if not item.pk]
         yield Change("equipment", len(new), skipped=len(items) - len(new))
@@ -268,10 +215,3 @@ def _verdicts(decisions: pd.Series, reasons: pd.Series) -> pd.Series:
     pairs = zip(decisions.fillna(""), reasons.fillna(""), strict=True)
     words = [f"{decision}: {' '.join(reason.split())}" if decision else "no decision" for decision, reason in pairs]
     return pd.Series(words, decisions.index)
-
-
-def reading_keys(frame: pd.DataFrame, cmls: pd.DataFrame, campaigns: pd.DataFrame) -> pd.DataFrame:
-    """What makes each row's reading unique; an id of 0 is not stored yet."""
-    ids = {"cml_id": (cmls, CML), "campaign_id": (campaigns, CAMPAIGN)}
-    found = {name: lookup(frame, stored, key, name).fillna(0).astype(int) for name, (stored, key) in ids.items()}
-    return pd.DataFrame({**found, "point": frame["point"]})
