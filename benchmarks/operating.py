@@ -91,7 +91,7 @@ def analyse(report: Report) -> None:
     report.figure("the modes' cycling index over its true value", found / truth, at_least=0.5, at_most=2)
     counted = analysis.result["records"]["pressure"]["rainflow_index"]
     report.figure("counted index over that of the tones apart", counted / truth, at_least=1)
-    report.figure("stored input", len(analysis.payloads.get(part="input").packed) / 1e6, "MB")
+    report.figure("stored input", analysis.stored_bytes("input") / 1e6, "MB")
     report.figure("result", len(analysis.text_of("result") or b"") / 1e3, "kB")
     client = Client(headers={"host": "127.0.0.1"})
     client.force_login(User.objects.create_superuser("reader"))

@@ -69,6 +69,7 @@ INSTALLED_APPS = [
     "integrity.analyses",
     "integrity.uploads",
     *JOB_APPS,
+    "integrity.thinning.track_record",
     "integrity.plan",
     "integrity.operations",
 ]

@@ -21,6 +21,7 @@ from integrity.operations.installation import load_demo
 from integrity.pipelines import models as pipelines
 from integrity.plan.models import Batch, Deferral, Item, Webhook
 from integrity.thinning import models as thinning
+from integrity.thinning.track_record import models as track_record
 from integrity.uploads import steps
 from integrity.valves import models as valves
 from tests.support.records import POLARIZATION, person, run_queued, surveyed
@@ -110,6 +111,9 @@ class Plant:
             "item": item,
             "analysis": item.analysis,
             "deferral": deferral,
+            "trial": track_record.Trial.objects.filter(equipment=vessel).first(),
+            "forecast": track_record.Forecast.objects.filter(trial__equipment=vessel).first(),
+            "campaign-score": track_record.CampaignScore.objects.filter(equipment=vessel).first(),
             "assessment": assessment,
             "defect": pipelines.Defect.objects.filter(analysis=assessment).first(),
             "sighting": pipelines.Sighting.objects.filter(analysis=assessment).first(),

@@ -97,6 +97,11 @@ thinning:rates                  rate-distribution         owner          owner
 thinning:polarization           -                         anyone         anyone
 thinning:polarization           polarization              owner          owner
 
+track_record:sites              -                         anyone         -
+track_record:site               site                      viewer         -
+track_record:unit               unit                      viewer         -
+track_record:trial              trial                     viewer         -
+
 pipelines:list                  -                         anyone         -
 pipelines:new_pipeline          -                         engineer       engineer
 pipelines:dashboard             line                      viewer         -
@@ -198,6 +203,9 @@ renewal                         renewal                   viewer         enginee
 options                         options                   viewer         engineer
 sitepolicy                      policy                    viewer         engineer
 fleetfit                        fit                       viewer         engineer
+trial                           trial                     viewer         -
+forecast                        forecast                  viewer         -
+campaignscore                   campaign-score            viewer         -
 pipeline                        pipeline                  viewer         engineer
 segment                         segment                   viewer         engineer
 zone                            zone                      viewer         engineer
@@ -240,6 +248,8 @@ upload-kind-list                -                         anyone         -
 upload-kind-template            =readings                 anyone         -
 upload-kind-export              =register                 anyone         -
 campaign-accept                 set-aside                 -              engineer
+track-record-site               site                      viewer         -
+track-record-unit               unit                      viewer         -
 pipeline-what-if                pipeline                  viewer         -
 system-open-psa                 system                    viewer         -
 history-points                  history                   viewer         engineer

@@ -1,0 +1,1 @@
+"""How thinning forecasts fared against the campaigns that came after them."""
