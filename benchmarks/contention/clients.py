@@ -67,7 +67,8 @@ def wall_mm(cml: int, year: float) -> float:
 
 
 class Client:
-    def __init__(self, url: str, token: str, session: str, ledger: Ledger, seed: int) -> None:
+    def __init__(self, url: str, token: str, session: str, ledger: Ledger, seed: int, restless: bool) -> None:
+        self.restless = restless
         self.url, self.ledger, self.random = url, ledger, random.Random(seed)
         self.sign_in: dict[str, Any] = {
             "headers": {"Authorization": f"Bearer {token}"},
@@ -168,7 +169,8 @@ class Client:
                 raise Refused(f"Upload {upload} did not end")
             time.sleep(POLL_S)
             # Otherwise every client would soon be waiting for a worker, and nobody editing.
-            self.take_turn(self.random.choice(EDITS))
+            if self.restless:
+                self.take_turn(self.random.choice(EDITS))
         self.ledger.surveys[upload].state = found["state"]
         if found["state"] not in expected:
             raise Refused(f"Upload {upload} is {found['state']}: {found['error']}")

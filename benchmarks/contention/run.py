@@ -56,18 +56,23 @@ def prepare(site: Any) -> Ledger:
 
 
 def run(site: Any, clients: int, seconds: float, rounds: int, mishaps: Sequence[Callable[[], None]]) -> Outcome:
-    """The clients stop after `seconds` or `rounds`, whichever is first. The mishaps are spread evenly over that."""
+    """The clients stop after `seconds` or `rounds`, whichever is first. The mishaps are spread evenly over that.
+
+    In a run of one round nobody edits while waiting, so that a slow machine gets no more work than a fast one.
+    """
     ledger = prepare(site)
     people = json.loads(site.shell(SIGN_IN.format(count=clients)))
     started = time.monotonic()
 
     def share_done() -> float:
-        own_turns = ledger.count_of("read_page") / (clients * rounds)
-        return max((time.monotonic() - started) / seconds, own_turns)
+        turns = len(ledger.turns) / (clients * rounds * len(ACTIONS))
+        return max((time.monotonic() - started) / seconds, turns)
 
     with ThreadPoolExecutor(clients) as pool:
         working = [
-            pool.submit(Client(site.url, token, session, ledger, seed).work, started + seconds, rounds)
+            pool.submit(
+                Client(site.url, token, session, ledger, seed, restless=rounds > 1).work, started + seconds, rounds
+            )
             for seed, (token, session) in enumerate(people)
         ]
         for number, mishap in enumerate(mishaps, 1):

@@ -48,6 +48,7 @@ def test_it_lapses_when_time_alone_changes_the_answer_and_the_page_says_so(name,
         days_later(monkeypatch, days)
         analysis = renamed(signed.equipment)
         assert not hasattr(analysis, "approval") and analysis.approval_lapsed == "time"
+    assert "time alone has changed the answer" in admin_client.get(analysis.result_url).text
 
 
 def test_new_data_ends_it_even_if_the_answer_stands(admin_user):

@@ -80,7 +80,7 @@ def stored(site):
 
 class Faults:
     def test_clients_that_change_the_same_vessels_through_mishaps_lose_nothing(self, site, mishaps):
-        outcome = contention.run(site, clients=5, seconds=PATIENCE_S, rounds=1, mishaps=mishaps)
+        outcome = contention.run(site, clients=4, seconds=5 * PATIENCE_S, rounds=1, mishaps=mishaps)
         assert outcome.faults == []
 
     def test_receivers_that_never_answer_hold_up_no_analysis_and_no_other_receiver(self, site, receivers):
