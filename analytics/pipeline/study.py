@@ -134,6 +134,7 @@ def run_study(
             message = f"The study has no life distribution: {error.problems[0].message}."
             warnings.append(Notice(code="no-life-fit", message=message))
     needs_age = "" if age_y else " It needs the date of commissioning."
+    fits_poorly = bool(life and life.mixture and life.mixture.poor_fit)
     lives = [
         StudyLife(
             key="first_failure",
@@ -157,7 +158,8 @@ def run_study(
             key="degradation",
             label="Degradation",
             life_y=life.fits[life.distribution].mean_life if life else None,
-            note="The mean time to 80% depth at the highest rate: the life of a typical defect, not of the line.",
+            note="The mean time to 80% depth at the highest rate: the life of a typical defect, not of the line."
+            + " No single distribution fits these lives, so do not rely on it." * fits_poorly,
         ),
         StudyLife(
             key="operator",
