@@ -50,7 +50,7 @@ def arrivals(pipeline: Pipeline, table: Table, answers: Answers, listed: list[Li
         raise Refused(f"The file names {len(parts):,} runs, and a pipeline takes {MOST_RUNS}. Check its run column.")
     for label, rows in parts:
         digest = hashlib.sha256(_identities(rows).to_numpy().tobytes()).hexdigest()
-        if stored := pipeline.runs.filter(digest=digest).first():
+        if stored := pipeline.pk and pipeline.runs.filter(digest=digest).first():
             found.append(Arrival(label, rows, stored, rows.iloc[:0], [f"Already stored, as the run of {stored}."]))
             continue
         arrival = Arrival(label if len(parts) > 1 else "", rows, PigRun(pipeline=pipeline, digest=digest), rows)
@@ -87,6 +87,9 @@ def _take_from_file(arrival: Arrival, label: str, listed: list[Listed]) -> None:
         [entry] = same_year
         run.date, run.tool, run.vendor = entry.date, entry.tool, entry.vendor
         arrival.notes.append(f"Sheet {quoted(entry.sheet)} lists one run in {years[0]}, and it is taken to be this.")
+    tools = arrival.rows["tool"].dropna().unique()
+    if len(tools) == 1 and not run.tool:
+        run.tool = tools[0]
 
 
 @dataclass
@@ -103,13 +106,20 @@ class Interview:
             return
         self._settle("tool", f"What tool made {name}? For example: axial MFL.")
         text = f"How closely does the vendor say that {name} sizes depth? You can refine this later, by class."
-        self._settle("depth_tolerance_pct", text, TOLERANCES)
+        stated = self.arrival.rows["tolerance_pct"].median()
+        likeliest = TOLERANCES[0][0]
+        if stated > 0:
+            text += f" The tally gives ±{stated:g}% for most defects, perhaps at a higher confidence."
+            likeliest = min(
+                (value for value, _ in TOLERANCES), key=lambda value: (abs(int(value) - stated), -int(value))
+            )
+        self._settle("depth_tolerance_pct", text, TOLERANCES, likeliest)
         run.vendor = self.answers.get(self._key("vendor"), run.vendor)[:200]
 
     def _key(self, name: str) -> str:
         return f"{name}@{self.arrival.label}" if self.arrival.label else name
 
-    def _settle(self, name: str, text: str, choices: tuple[tuple[str, str], ...] = ()) -> bool:
+    def _settle(self, name: str, text: str, choices: tuple[tuple[str, str], ...] = (), suggested: str = "") -> bool:
         run = self.arrival.run
         answer = self.answers.get(self._key(name), "").strip()
         value, complaint = answer or getattr(run, name), ""
@@ -125,13 +135,14 @@ class Interview:
                 setattr(run, name, None)
             else:
                 return True
-        self.table.ask(Question(self._key(name), complaint + text, choices))
+        self.table.ask(Question(self._key(name), complaint + text, choices, suggested))
         return False
 
     def _joins_stored(self) -> bool:
         """Rows for a day that has a run are most often corrected ones, which were left out before."""
         arrival = self.arrival
-        stored = arrival.run.pipeline.runs.filter(date=arrival.run.date).last()
+        pipeline = arrival.run.pipeline
+        stored = pipeline.runs.filter(date=arrival.run.date).last() if pipeline.pk else None
         if stored is None:
             return False
         answer = self.answers.get(self._key("same_day"))
@@ -144,7 +155,7 @@ class Interview:
         else:
             choices = (("add", "Add its new rows to that run"), ("separate", "Keep it as a second run on that day"))
             text = f"The run of {stored} is already stored. What is to be done with {arrival.name} in this file?"
-            self.table.ask(Question(self._key("same_day"), text, choices))
+            self.table.ask(Question(self._key("same_day"), text, choices, "add"))
         return True
 
 

@@ -7,7 +7,7 @@ from typing import IO
 import pandas as pd
 
 from integrity.pipelines.layouts import PIG_RUN, RUN_LIST
-from integrity.uploads.reading import Problem, Question, Table, Unreadable, read
+from integrity.uploads.reading import Problem, Table, Unreadable, read
 from integrity.uploads.reading.cells import quoted
 from integrity.uploads.reading.outcome import Answers
 
@@ -36,7 +36,7 @@ def read_tallies(file: IO[bytes], answers: Answers) -> Table:
         table = _joined({name: _read_sheet(file, name, answers) for name in names}, table.sheets)
     elif choice:
         offer = (EVERY_SHEET, f"All {len(names)}, each as a run: {', '.join(names)}")
-        table.questions = [replace(choice, choices=(offer, *choice.choices))]
+        table.questions = [replace(choice, choices=(offer, *choice.choices), suggested=EVERY_SHEET)]
     others = [] if table.questions else [name for name in table.sheets if name not in names]
     table.parsed = [run for name in others for run in _listed(file, name)]
     return table
@@ -56,14 +56,12 @@ def _joined(tables: dict[str, Table], sheets: list[str]) -> Table:
     for name, table in tables.items():
         where = f"Sheet {quoted(name)}"
         for question in table.questions:
-            whole.ask(Question(f"{question.key}@{name}", f"{where}: {question.text}", question.choices))
+            whole.ask(replace(question, key=f"{question.key}@{name}", text=f"{where}: {question.text}"))
         whole.problems += [Problem(row, f"{where} {column}".strip(), text) for row, column, text in table.problems]
         whole.skipped += [Problem(row, column, f"{where}: {text}") for row, column, text in table.skipped]
         whole.facts += [f"{where}: {fact}" for fact in table.facts if not fact.startswith(where)]
-        shown = {column.heading for column in whole.columns}
-        whole.columns += [
-            replace(column, letter=f"{name} {column.letter}") for column in table.columns if column.heading not in shown
-        ]
+        whole.columns += [replace(column, sheet=name) for column in table.columns]
+        whole.blocks += table.blocks
     if not whole.questions:
         whole.frame = pd.concat([table.frame.assign(sheet=name) for name, table in tables.items()], ignore_index=True)
     return whole

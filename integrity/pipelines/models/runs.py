@@ -75,7 +75,8 @@ class PigRun(OfPipeline):
 
     def clean(self) -> None:
         check_stretch(self.from_m, self.to_m)
-        since = self.pipeline.equipment.in_service_on if self.pipeline_id else None
+        # An upload checks its runs before their new pipeline is saved.
+        since = self.pipeline.equipment.in_service_on if hasattr(self, "pipeline") else None
         if since and self.date and self.date < since:
             raise ValidationError({"date": f"The line went into service later, on {since}."})
         if self.pk and PigRun.objects.filter(pk=self.pk).exclude(pipeline=self.pipeline_id).exists():
