@@ -47,14 +47,14 @@ def _zones() -> tuple[tuple[str, str], ...]:
     return tuple((first | {name: name.replace("_", " ") for name in places} | fixed).items())
 
 
-def ask_zone(table: Table, answers: Answers) -> str:
+def ask_zone(table: Table, answers: Answers, field: str = "time") -> str:
     """The zone that the times are in, or nothing while it is being asked."""
-    column = next(column for column in table.columns if column.field == "time")
+    column = next(column for column in table.columns if column.field == field)
     zone = answers.get("time_zone", "") if LOCAL in column.notes else "UTC"
     if zone in dict(_zones()):
         return zone
     text = f"In which time zone are times such as {quoted(column.samples[0])}? The file does not say."
-    table.ask(Question("time_zone", text, _zones()))
+    table.ask(Question("time_zone", text, _zones(), settings.TIME_ZONE))
     return ""
 
 
