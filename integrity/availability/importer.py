@@ -11,18 +11,20 @@ from django.db import models
 from analytics.availability import estimates, open_psa, open_psa_export
 from analytics.availability.notices import listed
 from analytics.availability.structure import MOST_COMPONENTS
-from integrity.assets.models import Site
 from integrity.availability import storing
 from integrity.availability.blocks import empty_structure
 from integrity.availability.layouts import COMPONENTS, OUTAGES
 from integrity.availability.models import DATA_FIELDS, Component, System
 from integrity.availability.storing import Batch
+from integrity.uploads import targets
 from integrity.uploads.kinds import Change, Plan, Refused, Target, UploadKind, register
 from integrity.uploads.models import Upload
 from integrity.uploads.reading import Question, Table, Unreadable
 from integrity.uploads.reading.outcome import Answers
+from integrity.uploads.targets import Enquiry
 
 FEW_FAILURES = 3
+_SYSTEM = r"system( name)?|sistema"
 HOUR = pd.Timedelta(hours=1)
 
 
@@ -38,22 +40,47 @@ def _reject(table: Table, reasons: dict[str, str]) -> None:
     table.reject(names.isin(list(reasons)), "", names.map(reasons))
 
 
+def _draft(enquiry: Enquiry) -> System:
+    system, text = System(), "What is the new system's name?"
+    enquiry.fill(system, "name", text, enquiry.stated(_SYSTEM) or enquiry.file_name)
+    if site := enquiry.site():
+        system.site = site
+        if site.pk and site.systems.filter(name=system.name).exists():
+            enquiry.ask("name", f"{site} already has a system called {system}. {text}")
+    return system
+
+
+def _system_of(upload: Upload, table: Table) -> System | None:
+    """The likeliest is one that already has some of the file's components."""
+    enquiry = Enquiry(upload, table)
+    names = list(table.frame["component"].unique()[:MOST_COMPONENTS])
+    holders = set(upload.writable(Component).filter(name__in=names).values_list("system", flat=True))
+    filled = set(upload.writable(Component).values_list("system", flat=True).distinct().order_by())
+
+    def fits(system: System) -> bool:
+        return system.pk in holders if holders else system.pk not in filled
+
+    return targets.find(enquiry, _draft, enquiry.stated(_SYSTEM), fits)
+
+
 class ComponentsKind(UploadKind):
     """`plan` leaves a `Batch` in `table.parsed`."""
 
-    target = Target("system", System)
+    target = Target("system", System, required=False, help_text="With none, you are asked, and may add one.")
 
     def commit(self, upload: Upload, table: Table) -> Iterable[models.Model]:
+        targets.attach(upload, table.parsed.system)
         table.parsed.save(upload)
         return [table.parsed.system]
 
     def undo(self, upload: Upload) -> None:
         storing.undo_components(upload, storing.system_to_undo(upload))
+        targets.release(upload)
 
-    def _batch(self, upload: Upload, table: Table) -> Batch:
+    def _batch(self, system: System, table: Table) -> Batch:
         if table.frame["component"].nunique() > MOST_COMPONENTS:
             raise Refused(f"The file names more than {MOST_COMPONENTS:,} components, which is the limit for a system.")
-        table.parsed = batch = Batch(upload.target)
+        table.parsed = batch = Batch(system)
         table.frame["component"] = table.frame["component"].map(batch.known_as)
         return batch
 
@@ -61,7 +88,10 @@ class ComponentsKind(UploadKind):
         if batch.added:
             names = listed([each.name for each in batch.added])
             notes.append(f"New, and counted only once you place them in the diagram: {names}.")
-        return Plan([batch.change()], notes)
+        if batch.system.pk:
+            return Plan([batch.change()], notes)
+        made = f"It becomes a new system, {batch.system}, at {batch.system.site}."
+        return Plan([Change("systems", added=1), batch.change()], [made, *notes])
 
 
 @register
@@ -72,13 +102,15 @@ class ComponentTable(ComponentsKind):
     layout = COMPONENTS
 
     def plan(self, upload: Upload, table: Table) -> Plan:
-        if table.frame.empty:
+        system = None if table.frame.empty else _system_of(upload, table)
+        if system is None or table.questions:
             return Plan()
-        batch = self._batch(upload, table)
+        batch = self._batch(system, table)
         table.reject(table.frame["component"].duplicated(), "component", "An earlier row has this component.")
         present = {column.field for column in table.columns}
         present |= {"failure_rate_per_h"} if "mtbf_h" in present else set()
-        tags = {tag.casefold(): pk for tag, pk in batch.system.site.equipment.values_list("tag", "pk")}
+        linkable = system.site.equipment.values_list("tag", "pk") if system.site.pk else ()
+        tags = {tag.casefold(): pk for tag, pk in linkable}
         reasons = {}
         for row in table.rows():
             values = {name: row[name] for name in DATA_FIELDS if name in present}
@@ -109,10 +141,12 @@ class OutageLog(ComponentsKind):
     layout = OUTAGES
 
     def plan(self, upload: Upload, table: Table) -> Plan:
-        period = None if table.frame.empty else _period(table, upload.answers)
-        if not period:
+        if table.frame.empty:
             return Plan()
-        (start, end), batch = period, self._batch(upload, table)
+        system, period = _system_of(upload, table), _period(table, upload.answers)
+        if not system or not period:
+            return Plan()
+        (start, end), batch = period, self._batch(system, table)
         failed = table.frame["failed_at"]
         table.reject((failed < start) | (failed >= end), "time of failure", "It lies outside the period of the log.")
         found, reasons = [], {}
@@ -149,9 +183,10 @@ def _period(table: Table, answers: Answers) -> tuple[pd.Timestamp, pd.Timestamp]
     """The time for which failures were recorded. The rows cannot say, since they leave out the quiet at each end."""
     first, last = (moment.date() for moment in table.frame["failed_at"].agg(["min", "max"]))
     days = []
-    for key, words in (
-        ("log_start", f"On what day did this log start? Its first failure is on {first}."),
-        ("log_end", f"What is the last day that it covers? Its last failure is on {last}."),
+    # The shortest period that holds the failures gives the highest rates, so that is what is suggested.
+    for key, words, suggested in (
+        ("log_start", f"On what day did this log start? Its first failure is on {first}.", first),
+        ("log_end", f"What is the last day that it covers? Its last failure is on {last}.", last),
     ):
         try:
             days.append(dt.date.fromisoformat(answers.get(key, "").strip()))
@@ -159,7 +194,7 @@ def _period(table: Table, answers: Answers) -> tuple[pd.Timestamp, pd.Timestamp]
                 raise ValueError
         except ValueError:
             again = " It cannot be in the future, and the log cannot end before it starts." if answers.get(key) else ""
-            table.ask(Question(key, f"{words} Write it as YYYY-MM-DD.{again}"))
+            table.ask(Question(key, f"{words} Write it as YYYY-MM-DD.{again}", suggested=str(suggested)))
     return None if table.questions else (pd.Timestamp(days[0]), pd.Timestamp(days[1]) + pd.Timedelta(days=1))
 
 
@@ -217,6 +252,8 @@ class FaultTreeFile(UploadKind):
         batch, before = table.parsed
         system = batch.system
         upload.receipt = {"new_system": system.pk is None, "before": before}
+        if system.site.pk is None:
+            system.site.save()
         if not system.pk or before != {"structure": system.structure, "groups": system.groups}:
             system.save()
         batch.save(upload)
@@ -238,13 +275,9 @@ class FaultTreeFile(UploadKind):
 
 def _system_named(upload: Upload, table: Table) -> System | None:
     """The system that has the tree's name at the chosen site, or a new one. None while the site is in question."""
-    sites = upload.writable(Site)
-    by_id = {str(site.pk): site for site in sites}
-    if not by_id:
-        raise Refused("A system belongs to a site. Add one under Sites and units first.")
-    site = next(iter(by_id.values())) if len(by_id) == 1 else by_id.get(upload.answers.get("site", ""))
-    if not site:
-        table.ask(Question("site", "At which site is it?", tuple((pk, each.name) for pk, each in by_id.items())))
+    site = Enquiry(upload, table).site()
+    if site is None or table.questions:
         return None
     name = "".join(filter(str.isprintable, table.parsed.name or upload.name))[:200]
-    return System.objects.filter(site=site, name=name).first() or System(site=site, name=name)
+    stored = site.systems.filter(name=name).first() if site.pk else None
+    return stored or System(site=site, name=name)

@@ -1,12 +1,16 @@
 """The tables that availability reads: components, and logs of failures and repairs."""
 
 import re
+from collections.abc import Sequence
 
 import pandas as pd
 
 from analytics.availability import inputs
-from integrity.uploads.reading import Field, Layout, Number, Table, Text, Timestamp, units
-from integrity.uploads.reading.outcome import Answers
+from integrity.availability import log_columns, work_orders
+from integrity.availability.log_columns import END, START
+from integrity.uploads.reading import Column, Field, Harmless, Layout, Number, Table, Text, Timestamp, units
+from integrity.uploads.reading.outcome import Answers, Status
+from integrity.uploads.reading.time_of_day import TimeOfDay, at_time
 
 # How far two statements of one quantity in a row may differ, as a share.
 AGREEMENT = 0.05
@@ -63,6 +67,12 @@ COMPONENTS = Layout(
     one_of=(("failure_rate_per_h", "mtbf_h", "probability"), ("repair_time_h", "probability")),
     unique=("component",),
     finish=_finish_components,
+    harmless=(
+        Harmless(
+            "a figure that the analysis works out", (re.compile(r"(un)?(availability|reliability)|importance|rank"),)
+        ),
+        Harmless("a cost", (re.compile(r"(.* )?(costs?|price)( .*)?"),)),
+    ),
     example=(
         ("Component", "Failure rate (1/y)", "MTBF (h)", "Repair time (h)", "Spread (%)"),
         ("Example pump A", 2.5, "", 16, 25),
@@ -73,6 +83,36 @@ COMPONENTS = Layout(
 
 
 def _finish_outages(table: Table, answers: Answers) -> None:
+    work_orders.keep_failures(table, answers)
+    work_orders.reject_blank_assets(table, answers)
+    work_orders.part_by_place(table, answers)
+    for column in table.columns:
+        is_wordy = column.profile.holds == "text" and column.profile.share(_CODE.fullmatch) < 0.5
+        if column.status == Status.WAITING and is_wordy:
+            column.pass_over("remarks")
+    if not table.questions:
+        _join_times(table)
+        _measure_outages(table)
+
+
+def _join_times(table: Table) -> None:
+    """A date and its time of day may be two columns, and one date may serve both times."""
+    frame = table.frame
+    lacking = pd.Series(False, frame.index)
+    if table.column_of("restored_time") and not table.column_of("restored_at"):
+        is_overnight = frame["restored_time"] < frame["failed_time"]
+        days = frame["failed_at"] + pd.to_timedelta(is_overnight.astype(int), unit="D")
+        frame["restored_at"] = days.where(frame["restored_time"].notna())
+        table.facts.append("No column gives the day of restoration, so each outage is taken to last under a day.")
+    for day, time in (("failed_at", "failed_time"), ("restored_at", "restored_time")):
+        if table.column_of(time):
+            lacking |= frame[day].notna() & frame[time].isna() & frame["downtime_h"].isna()
+            frame[day] = at_time(frame[day], frame[time])
+    table.frame = frame[["component", *_ENDS, "downtime_h", "row"]]
+    table.reject(lacking, "time of day", "It has a date with no time of day, and no downtime.")
+
+
+def _measure_outages(table: Table) -> None:
     """Give each outage its length, and leave out those that cannot have happened."""
     frame = table.frame
     between = (frame["restored_at"] - frame["failed_at"]) / pd.Timedelta(hours=1)
@@ -97,20 +137,57 @@ def _finish_outages(table: Table, answers: Answers) -> None:
 
 
 _ENDS = ("failed_at", "restored_at")
-_WHEN = r"( (at|on|date|time|date time|date and time))?"
+_CODE = re.compile(r"(?=.*\d)\S+")
+_WHEN = r"( (at|on|d|date|time|date time|date and time))?"
+_MALFUNCTION = (
+    r"(outage|malfunction|malfunct|malfunctn|malfn|malf|failure|breakdown|down ?time|fault"
+    r"|averia|avaria|falla|falha|parada|panne|storungs?)"
+)
+_DATE_OF = r"((date|time|fecha|data)( y hora| e hora| hora)? )?(of |de |do |da )?"
+
+
+def _moment_of(what: str, side: str) -> re.Pattern[str]:
+    """As in `Malfunct. start`, `Start of malfunction` and `Fecha de inicio de avería`."""
+    return re.compile(rf"{_DATE_OF}({what} ?({side})|({side}) ((of|de|da|do) (la |the )?)?{what}){_WHEN}")
+
+
+def _claim_log(columns: Sequence[Column], answers: Answers) -> dict[int, str]:
+    return log_columns.claim_columns(columns, answers, OUTAGES.by_name)
+
+
+def _of_order(name: str, label: str, *synonyms: str | re.Pattern[str]) -> Field:
+    return Field(name, label, Text(max_length=100_000), synonyms, keeps_row=True)
+
 
 OUTAGES = Layout(
     title="failures and repairs",
     fields=(
-        Field("component", "component", Text(), (*_NAMES[:5], *_TAGS), required=True, fill_down=True, from_title=True),
+        Field(
+            "component",
+            "component",
+            Text(),
+            (
+                *_NAMES[:5],
+                *_TAGS,
+                *("assetnum", "equnr", "equip", "machine", "equipo", "equipamento", "activo", "ativo", "équipement"),
+            ),
+            required=True,
+            fill_down=True,
+            from_title=True,
+        ),
         Field(
             "failed_at",
             "time of failure",
             Timestamp(),
             (
-                re.compile(rf"(failed|failure|breakdown|tripped|(outage|malfunction|failure) start){_WHEN}"),
+                re.compile(
+                    rf"(failed|failure|fail|breakdown|tripped){_WHEN}|faildate|ausvn"
+                    rf"|{_moment_of(_MALFUNCTION, START).pattern}"
+                ),
                 *("time of failure", "date of failure", "date failed", "down at", "down from"),
-                re.compile(rf"(start|from){_WHEN}|date|date time|timestamp"),
+                re.compile(rf"(fecha|data) d[ea] (la )?{_MALFUNCTION}"),
+                _moment_of("(actual|act|real)", START),
+                re.compile(rf"{_DATE_OF}({START}){_WHEN}|date|date time|timestamp|fecha|data|datum"),
             ),
             required=True,
         ),
@@ -119,14 +196,66 @@ OUTAGES = Layout(
             "time of restoration",
             Timestamp(),
             (
-                re.compile(rf"(restored|repaired|back in service|(outage|malfunction|failure|repair) end){_WHEN}"),
+                re.compile(
+                    rf"(restored|repaired|back in service|repair end){_WHEN}|ausbs"
+                    rf"|{_moment_of(_MALFUNCTION, END).pattern}"
+                ),
                 *("time of restoration", "date repaired", "date restored", "repair date", "up at"),
-                re.compile(rf"(end|to|until|finish){_WHEN}"),
+                _moment_of("(actual|act|real)", END),
+                re.compile(rf"{_DATE_OF}({END}){_WHEN}"),
             ),
         ),
-        Field("downtime_h", "downtime", _HOURS, (re.compile(_REPAIR), "duration", "outage", "outage duration")),
+        Field(
+            "downtime_h",
+            "downtime",
+            Number(units.HOURS, above=0, maximum=inputs.MOST_HOURS, usual=(0.5, 100)),
+            (re.compile(_REPAIR), re.compile(r"(outage|breakdown) (duration|dur)"), "outage", "duration"),
+        ),
+        Field("failed_time", "time of day of the failure", TimeOfDay()),
+        Field("restored_time", "time of day of the restoration", TimeOfDay()),
+        _of_order(
+            "work_type",
+            "type of work",
+            re.compile(
+                r"(work|wo|work order|order|maint|maintenance|job) ?(type|class|category|kind)|auart|auftragsart"
+            ),
+            re.compile(r"(tipo|clase|classe) (de )?(orden|ordem|ot|os|trabajo|trabalho|mantenimiento|manutencao)"),
+            re.compile(r"(type|kind) of (work|order|maintenance)"),
+            re.compile(
+                r"(notification|notifictn|notif|activity|maint activ|maintenance activity) type|qmart|meldungsart"
+            ),
+            re.compile(r"type|typ|tipo|kind"),
+        ),
+        _of_order("breakdown", "mark of a breakdown"),
+        _of_order("planned", "mark of planned work"),
+        _of_order("status", "status of the order", "wo status", "system status", "estado"),
+        _of_order(
+            "order",
+            "number of the order",
+            re.compile(
+                r"(work ?order|wo|w o|order|notification|notifictn|notif|ticket|job|request)( (no|nr|number|id))?"
+            ),
+            *("wonum", "aufnr", "qmnum", "orden", "ordem", "aviso", "nota", "ot", "os", "auftrag", "meldung", "ref"),
+            "id",
+        ),
+        _of_order(
+            "summary",
+            "summary",
+            "description",
+            "short text",
+            "work description",
+            "descripción",
+            "descrição",
+            "kurztext",
+        ),
+        _of_order(
+            "place", "plant or site", "plant", "site", "siteid", "maint plant", "planta", "centro", "werk", "train"
+        ),
     ),
-    one_of=(("restored_at", "downtime_h"),),
+    one_of=(("restored_at", "downtime_h", "restored_time"),),
+    claim=_claim_log,
+    harmless=log_columns.HARMLESS,
+    suggest=log_columns.suggest,
     unique=("component", "failed_at"),
     finish=_finish_outages,
     example=(
