@@ -35,6 +35,7 @@ _FLAGS = {
 }
 _TAG = re.compile(r"(?=.*\d)(?=.*[A-Za-z])[\w./-]+")
 _COMPACT_DATE = re.compile(r"(19|20)\d\d[01]\d[0-3]\d")
+_DAY, _DAY_NUMBER = re.compile(r"\b(date|fecha|data|datum)\b"), re.compile(r"[2-5]\d{4}")
 _FLAG = re.compile(r"x|y|n|yes|no|true|false|0|1|si|sim|s|nao|ja|nein|j")
 
 
@@ -69,7 +70,9 @@ def _is_known(column: Column, fields: dict[str, Field]) -> bool:
 
 
 def _holds_dates(column: Column) -> bool:
-    return column.profile.holds == "dates" or column.profile.share(_COMPACT_DATE.fullmatch) >= MOST
+    profile = column.profile
+    is_counted = _DAY.search(plain(column.heading)) and profile.share(_DAY_NUMBER.fullmatch) >= MOST
+    return profile.holds == "dates" or bool(is_counted) or profile.share(_COMPACT_DATE.fullmatch) >= MOST
 
 
 def _holds_types(column: Column, fields: dict[str, Field]) -> bool:

@@ -12,6 +12,8 @@ _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEWO])? ?([-+−])?{_PART}(?:[°º:d ]+{_PART}(?:['′’:m ]+{_PART})?)?[°º'′’\"″” ]*([NSEWO])?", re.IGNORECASE
 )
+# As a spreadsheet's formats for accounts write a negative number.
+_ACCOUNTED = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Degrees(Kind):
 
 
 def _degrees(text: str) -> float:
+    if accounted := _ACCOUNTED.fullmatch(text):
+        text = f"-{accounted[1] or accounted[2]}"
     found = _ANGLE.fullmatch(text)
     if not found:
         return np.nan

@@ -42,6 +42,10 @@ def finish_tally(table: Table, answers: Answers) -> None:
     frame = table.frame
     for name in ("length_mm", "width_mm", "wall_mm", "joint_length_m", "vendor_burst_mpa", "local_pressure_mpa"):
         frame[name] = frame[name].where(frame[name] > 0)
+    # A program that took the joints for numbers writes 10 as 10.0.
+    joints = frame["joint"].dropna().unique()
+    if len(joints) and all(joint.endswith(".0") for joint in joints):
+        frame["joint"] = frame["joint"].map({joint: joint.removesuffix(".0") for joint in joints}).astype(object)
     # Vendors differ on the sign, and the weld is upstream either way.
     frame["weld_offset_m"] = frame["weld_offset_m"].abs()
     frame["kind"] = meanings.replace({"repair-start": "repair", "repair-end": "other"})

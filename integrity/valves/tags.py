@@ -203,11 +203,13 @@ class Export:
 
     def _is_per_tag(self, times: list[int]) -> bool:
         """Local time beside UTC is two statements of one time, and is asked about."""
+        if len(times) < 2 or len(self.readings) < 2:
+            return False
         is_parted = any(times[0] < index < times[-1] for index in self.readings)
         is_named = (
             len({by_name(_ABOUT_TIME.sub(" ", plain(self.columns[index].heading))) for index in times} - {""}) > 1
         )
-        return len(times) > 1 and len(self.readings) > 1 and (is_parted or is_named)
+        return is_parted or is_named
 
     def _claim_flags(self) -> None:
         flags = [

@@ -110,3 +110,7 @@ def test_two_pressures_are_asked_about_and_a_set_point_is_not_the_pressure():
     assert list(asked("Time,Pressure (barg),PT-9 (barg)", "@00:00,10,2")) == ["field:pressure_mpa"]
     assert readings("Time,Setpoint (barg),Pressure (barg)", "@00:00,12,10") == [("00:00", 1, None)]
     assert asked("Time,Pressure (barg),Ambient (°C)", "@00:00,10,8") == {"field:temperature_c": "none"}
+
+
+def test_a_table_with_no_times_asks_for_them():
+    assert "field:time" in asked("Pressure (barg),Temp (°C),Count", "10,20,45000")
