@@ -33,7 +33,7 @@ def tell_kind(file: IO[bytes], answers: Answers, expected: str = "") -> Importer
     near = [name for name in ranked if fits[name].score > fits[ranked[0]].score - CLEAR_LEAD]
     if expected in near or (expected and not any(fit.complete for fit in fits.values())):
         return KINDS[expected]
-    if len(near) == 1 and fits[near[0]].score >= NEEDED:
+    if len(near) == 1 and fits[near[0]].score >= NEEDED + (not fits[near[0]].complete):
         return KINDS[near[0]]
     choices = tuple((name, KINDS[name].label) for name in dict.fromkeys([*ranked, *KINDS]))
     likeliest = ranked[0] if ranked and fits[ranked[0]].score > 0 else ""
@@ -112,18 +112,20 @@ def _lacks_a_column(table: Table) -> bool:
 
 def _fit(table: Table, layout: Layout) -> Fit:
     read = {column.field: column for column in table.columns if column.status == Status.READ and column.field}
-    # A column that fits two fields, such as a depth with no unit, is asked about but is not missing.
-    unsure = sum(
-        question.key.startswith("unit:") and question.key[5:] not in layout.by_name for question in table.questions
-    )
-    found = sum(any(name in read for name in group) for group in _needed(layout))
-    needed = {name for group in _needed(layout) for name in group}
-    missing = sum(
-        question.key.startswith("field:") and question.key[6:] in needed - read.keys() for question in table.questions
-    )
-    score = NEEDED * (found + min(unsure, 1) - missing / 2) + len(read.keys() - needed)
-    score += sum(_by_clock(column, layout) for column in read.values())
-    return Fit(score, not missing)
+    asked = {question.key for question in table.questions}
+    groups = _needed(layout)
+    needed = {name for group in groups for name in group}
+    unread = [group for group in groups if not read.keys() & set(group)]
+    # Unless it is asked for, a needed field that has no column comes from the titles or the headings.
+    is_stuck = any(f"field:{name}" in asked for group in unread for name in group)
+    missing = sum(is_stuck and not _can_be_typed(layout, group[0]) for group in unread)
+    doubtful = sum(is_stuck or f"value:{group[0]}" in asked for group in unread)
+    score = NEEDED * (len(groups) - doubtful - missing / 2) + len(read.keys() - needed)
+    return Fit(score + sum(_by_clock(column, layout) for column in read.values()), not missing)
+
+
+def _can_be_typed(layout: Layout, name: str) -> bool:
+    return layout.by_name[name].from_title and not layout.by_name[name].kind.dimension
 
 
 def _by_clock(column: Column, layout: Layout) -> float:

@@ -42,11 +42,13 @@ def _keys(header: Header, layout: Layout) -> list[int]:
     if not layout.side_by_side:
         return []
     field = layout.by_name[layout.side_by_side]
-    hits = {index: match((_bare(heading[-1:]),), field) for index, heading in enumerate(header.headings) if heading}
-    named = {index: _bare(header.headings[index][-1:]) for index, hit in hits.items() if hit}
-    ranks = {index: hit.rank for index, hit in hits.items() if hit}
-    best = min(ranks, key=lambda index: ranks[index], default=None)
-    return [index for index in named if best is not None and named[index] == named[best]]
+    names = [_bare(heading[-1:]) for heading in header.headings]
+    ranks = {index: hit.rank for index, name in enumerate(names) if name and (hit := match((name,), field))}
+    if not ranks:
+        return []
+    best, following = min(ranks, key=lambda index: ranks[index]), [*names[1:], ""]
+    # `CML` and `TML` may head two tables; `CML` and `Location` in one table have different neighbours.
+    return [index for index in ranks if names[index] == names[best] or following[index] == following[best] != ""]
 
 
 def _bare(heading: Heading) -> str:

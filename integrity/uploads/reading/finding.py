@@ -1,5 +1,6 @@
 """Find the headings among title rows."""
 
+import re
 from dataclasses import dataclass, replace
 
 from .cells import Grid
@@ -14,6 +15,7 @@ SEARCHED_ROWS = 100
 MAX_HEADER_ROWS = 3
 # Past this many columns a row is scored by its start alone.
 SCORED_COLUMNS = 80
+_LETTER = re.compile(r"[^\W\d_]")
 _DASHES = ("-", "–", "—")
 
 
@@ -100,8 +102,10 @@ def _weight(field: Field, layout: Layout) -> float:
 
 def _score(headings: tuple[Heading, ...], layout: Layout) -> float:
     score, named, counted = 0.0, set(), set[int]()
+    # Most rows are data, and a number names no field.
+    worded = {index: heading for index, heading in enumerate(headings) if _LETTER.search("".join(heading))}
     for field in sorted(layout.fields, key=lambda field: -_weight(field, layout)):
-        found = {index: hit for index, heading in enumerate(headings) if heading and (hit := match(heading, field))}
+        found = {index: hit for index, heading in worded.items() if (hit := match(heading, field))}
         # A column counts once, or a bare `Depth`, which fits two fields, would beat `Depth` over its unit.
         if free := found.keys() - counted:
             counted.add(min(free))

@@ -33,9 +33,8 @@ _COMMON = (
     Harmless(
         "row numbers",
         (
-            re.compile(
-                r"(original row|row|rec|record|seq|sequence|serial|sl|sr|s|order)( (no|n|nr|number|id))?|no|nr|index|idx"
-            ),
+            re.compile(r"(original row|row|rec|record|seq|sequence|serial|sl|sr|s|order)( (no|n|nr|number|id))?"),
+            *("no", "nr", "index", "idx"),
         ),
         holds=("numbers",),
     ),
@@ -71,20 +70,39 @@ def split_unit(text: str, dimension: Dimension | None) -> list[tuple[str, Unit]]
     return found
 
 
-def rank(text: str, field: Field) -> int | None:
+@lru_cache(maxsize=1000)
+def _synonyms(field: Field) -> tuple[dict[str, int], list[tuple[int, re.Pattern[str]]]]:
+    """The position of each word, without its spaces, and of each pattern."""
+    listed = list(enumerate((field.name, *field.synonyms)))
+    words = {plain(each).replace(" ", ""): position for position, each in reversed(listed) if isinstance(each, str)}
+    return words, [(position, each) for position, each in listed if not isinstance(each, str)]
+
+
+def _position(form: str, field: Field) -> int | None:
+    words, patterns = _synonyms(field)
+    first = next((position for position, pattern in patterns if pattern.fullmatch(form)), None)
+    return min((each for each in (words.get(form.replace(" ", "")), first) if each is not None), default=None)
+
+
+@lru_cache(maxsize=20_000)
+def _spellings(text: str) -> tuple[frozenset[str], frozenset[str]]:
+    """The text as plain words, and without a `No.`."""
     # A capital within a word may start another, as in `WallThickness`, or not, as in `CoF`.
-    spellings = {plain(text), plain(text.lower())}
-    synonyms = (field.name, *field.synonyms)
-    stems = {_NUMBERING.sub("", words) for words in spellings} - spellings
-    # `CML No.` is the CML, but `Feature No.` is not what `Feature type` is.
-    stems = {stem for stem in stems if not any(matches(f"{stem} type", synonym) for synonym in synonyms)}
-    # Nor is `Reading No.` a reading.
-    forms = (spellings if field.kind.dimension else spellings | stems) - {""}
-    for position, synonym in enumerate(synonyms):
-        if any(matches(form, synonym) for form in forms):
-            # `thickness_mm` and `Thickness (in)` are equally good.
-            return max(position, 1) if field.kind.dimension else position
-    return None
+    spellings = frozenset({plain(text), plain(text.lower())})
+    return spellings - {""}, frozenset(_NUMBERING.sub("", words) for words in spellings) - spellings - {""}
+
+
+def rank(text: str, field: Field) -> int | None:
+    spellings, stems = _spellings(text)
+    forms = list(spellings)
+    if not field.kind.dimension:
+        # `CML No.` is the CML, but `Feature No.` is not what `Feature type` is, nor `Reading No.` a reading.
+        forms += [stem for stem in stems if _position(f"{stem} type", field) is None]
+    positions = [position for form in forms if (position := _position(form, field)) is not None]
+    if not positions:
+        return None
+    # `thickness_mm` and `Thickness (in)` are equally good.
+    return max(min(positions), 1) if field.kind.dimension else min(positions)
 
 
 def _match_text(text: str, field: Field) -> Match | None:
