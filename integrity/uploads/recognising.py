@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import IO, Any, NamedTuple
 
 from .reading import Column, Date, Layout, Question, Status, Table, Timestamp, Unreadable
+from .reading.headings import match
 from .reading.outcome import Answers
 from .reading.reader import heads
 from .registry import KINDS, Importer, Refused
@@ -112,20 +113,28 @@ def _lacks_a_column(table: Table) -> bool:
 
 def _fit(table: Table, layout: Layout) -> Fit:
     read = {column.field: column for column in table.columns if column.status == Status.READ and column.field}
-    asked = {question.key for question in table.questions}
     groups = _needed(layout)
-    needed = {name for group in groups for name in group}
-    unread = [group for group in groups if not read.keys() & set(group)]
-    # Unless it is asked for, a needed field that has no column comes from the titles or the headings.
-    is_stuck = any(f"field:{name}" in asked for group in unread for name in group)
-    missing = sum(is_stuck and not _can_be_typed(layout, group[0]) for group in unread)
-    doubtful = sum(is_stuck or f"value:{group[0]}" in asked for group in unread)
-    score = NEEDED * (len(groups) - doubtful - missing / 2) + len(read.keys() - needed)
-    return Fit(score + sum(_by_clock(column, layout) for column in read.values()), not missing)
+    shares = [1.0 if read.keys() & set(group) else _without_a_column(table, layout, group) for group in groups]
+    # A letter fits a field of some kind or other.
+    others = [
+        name for name, column in read.items() if len(column.heading) > 1 and all(name not in group for group in groups)
+    ]
+    score = NEEDED * sum(shares) + len(others) + sum(_by_clock(column, layout) for column in read.values())
+    return Fit(score, min(shares) >= 0)
 
 
-def _can_be_typed(layout: Layout, name: str) -> bool:
-    return layout.by_name[name].from_title and not layout.by_name[name].kind.dimension
+def _without_a_column(table: Table, layout: Layout, group: tuple[str, ...]) -> float:
+    """What a needed field counts that has no column of its own, as a share of one that has."""
+    asked, field = {question.key for question in table.questions}, layout.by_name[group[0]]
+    is_asked = any(f"{prefix}:{name}" in asked for prefix in ("field", "value") for name in group)
+    if field.from_title and not field.kind.dimension:
+        return 0 if is_asked or any(key.startswith("field:") for key in asked) else 1
+    if layout.wide and field.name == layout.wide.name and not is_asked:
+        # Any table of dates and numbers could be one whose headings are the names.
+        return 0
+    # A depth with no unit fits two fields, and so is asked about before it is read.
+    has_no_unit = any(f"unit:{column.heading}" in asked and match((column.heading,), field) for column in table.columns)
+    return 0.5 if has_no_unit else -0.5
 
 
 def _by_clock(column: Column, layout: Layout) -> float:

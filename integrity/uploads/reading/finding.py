@@ -117,6 +117,8 @@ def _score(headings: tuple[Heading, ...], layout: Layout) -> float:
         if columns:
             known = [(bool(column.date), bool(column.point), bool(column.unit)) for column in columns]
             score += 3 + 0.1 * sum(map(any, zip(*known, strict=True))) + 0.001 * len(columns)
+            # One `North` over one `Thickness` is likelier a title than a point.
+            score -= 0.3 * (len(columns) == 1 and bool(columns[0].point))
     return score
 
 
