@@ -10,7 +10,7 @@ from integrity.availability import log_columns, work_orders
 from integrity.availability.log_columns import END, START
 from integrity.uploads.reading import Column, Field, Harmless, Layout, Number, Table, Text, Timestamp, units
 from integrity.uploads.reading.outcome import Answers, Status
-from integrity.uploads.reading.time_of_day import TimeOfDay, at_time
+from integrity.uploads.reading.time_of_day import Duration, TimeOfDay, at_time
 
 # How far two statements of one quantity in a row may differ, as a share.
 AGREEMENT = 0.05
@@ -208,7 +208,7 @@ OUTAGES = Layout(
         Field(
             "downtime_h",
             "downtime",
-            Number(units.HOURS, above=0, maximum=inputs.MOST_HOURS, usual=(0.5, 100)),
+            Duration(units.HOURS, above=0, maximum=inputs.MOST_HOURS, usual=(0.5, 100)),
             (re.compile(_REPAIR), re.compile(r"(outage|breakdown) (duration|dur)"), "outage", "duration"),
         ),
         Field("failed_time", "time of day of the failure", TimeOfDay()),

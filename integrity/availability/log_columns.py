@@ -55,6 +55,7 @@ def claim_columns(columns: Sequence[Column], answers: Answers, fields: dict[str,
     # A location stands for the component, unless another column may name it.
     if not is_named and not any(column.profile.share(_TAG.fullmatch) for column in unknown):
         claimed |= {index: "component" for index, column in free.items() if _LOCATION.fullmatch(plain(column.heading))}
+    _pass_over_durations(free, set(claimed.values()), fields)
     typed = [index for index, column in free.items() if _holds_types(column, fields)]
     typed.sort(key=lambda index: not match((columns[index].heading,), fields["work_type"]))
     claimed |= dict.fromkeys(typed[:1], "work_type")
@@ -63,6 +64,15 @@ def claim_columns(columns: Sequence[Column], answers: Answers, fields: dict[str,
         if index not in claimed and not is_offered and not _is_known(column, fields) and _is_beside_the_point(column):
             column.pass_over("a remark or a code of the order")
     return claimed
+
+
+def _pass_over_durations(columns: dict[int, Column], given: set[str], fields: dict[str, Field]) -> None:
+    """Beside both its ends, an order's duration with no unit is Maximo's estimate, or SAP's sum of the same times."""
+    if given >= set(_TIMES) and any(match((column.heading,), fields["order"]) for column in columns.values()):
+        for column in columns.values():
+            hit = match((column.heading,), fields["downtime_h"])
+            if hit and not hit.unit and re.search(r"\bdur", plain(column.heading)):
+                column.pass_over("a duration; the downtime is taken from the start and the end")
 
 
 def _is_known(column: Column, fields: dict[str, Field]) -> bool:
@@ -196,6 +206,7 @@ HARMLESS = (
                 r"failure ?(mode|code|class)|object part|description|text|job plan|jpnum|pmnum|orgid|revision|serial"
             ),
             re.compile(r"(work )?order( (no|number))?|notification( (no|number))?|parent( wo)?"),
+            _with(r"planning plant|plant section|area|section|unit|department|discipline|company|user"),
             _LOCATION,
         ),
         ("numbers", "text"),

@@ -40,6 +40,7 @@ _ROUTINE = re.compile(
 )
 _YES = re.compile(r"x|y|yes|true|1|si|sim|s|ja|j|oui")
 _CANCELLED = re.compile(r"\b(can|cancel\w*|dlfl|dlt|void|rejected|anulad[ao]|storniert)\b")
+_WORD = re.compile(r"\S{1,20}")
 _CODE = re.compile(r"[A-Z]{1,4}[- ]?\d{0,3}")
 
 
@@ -111,12 +112,14 @@ def _by_type(table: Table, column: Column, cells: pd.Series, answers: Answers) -
 
 
 def _ask_for_types(table: Table, answers: Answers) -> None:
-    """An unread column of a few short codes may tell planned work from failures."""
+    """An unread column of a few codes or words may tell planned work from failures."""
     for column in table.columns:
         profile, key = column.profile, f"column:{column.heading}"
         if column.status != Status.WAITING or profile.holds != "text" or key in answers:
             continue
-        if 1 < len(profile.cells) <= MOST_TYPES and profile.share(_CODE.fullmatch) >= 0.8:
+        repeats = table.column_of("order") and len(profile.cells) < profile.filled
+        is_short = profile.share(_WORD.fullmatch if repeats else _CODE.fullmatch) >= 0.8
+        if 1 < len(profile.cells) <= MOST_TYPES and is_short:
             text = f"Does {quoted(column.heading)} ({', '.join(column.samples)}) tell planned work from failures?"
             table.ask(Question(key, text, (("work_type", "Yes, it is the type of work"), (IGNORE, "No, leave it out"))))
             column.status = Status.ASKED
@@ -155,7 +158,7 @@ def reject_blank_assets(table: Table, answers: Answers) -> None:
     answer = answers.get("blanks:component")
     if not blank.any() or answer == "above" or (is_plain and answer != "none"):
         return
-    is_grouped = blank.mean() >= GROUPED_SHARE
+    is_grouped = blank.sum() > 1 and blank.mean() >= GROUPED_SHARE
     if answer != "none" and (is_grouped or not order):
         text = f"Row {rows[blank][0]} gives nothing under {quoted(column.heading)}. Does a blank mean “as above”?"
         choices = (("above", "Yes"), ("none", "No, it is missing"))

@@ -32,7 +32,7 @@ _WIDTH = r"width|wid|wdth|w|breadth|ancho|anchura|largura|larg|largeur|breite|br
 _AXIAL = r"axiale?|ax|axially|longitudinal|long|along|lengthwise"
 _AROUND = (
     r"circ|circum|circumf|circumferential(ly)?|circunf|circunferencial|circumference|transverse|transversal|hoop"
-    r"|around|across|lateral|tangential|arc"
+    r"|a?round|across|lateral|tangential|arc"
 )
 _DENT_DEPTH = (
     among("dent|deformation|abolladura|amassamento|mossa", "depth|max|prof|profundidade?"),
@@ -101,13 +101,13 @@ PIG_RUN = Layout(
             "length_mm",
             "length",
             Number(units.LENGTH, minimum=0, maximum=1e6, usual=(10, 200)),
-            (among(_LENGTH, _AXIAL), among(_AXIAL, _SIZE, _LENGTH), among(_LENGTH, "total|overall|max")),
+            (among(_LENGTH, _AXIAL), among(_AXIAL, _SIZE, _LENGTH), among(_LENGTH, "total|overall|max|size")),
         ),
         Field(
             "width_mm",
             "width",
             Number(units.LENGTH, minimum=0, maximum=1e5, usual=(10, 200)),
-            (among(_WIDTH, _AROUND), among(_AROUND, _SIZE, _WIDTH, _LENGTH), among(_WIDTH, "total|overall|max")),
+            (among(_WIDTH, _AROUND), among(_AROUND, _SIZE, _WIDTH, _LENGTH), among(_WIDTH, "total|overall|max|size")),
         ),
         Field(
             "clock_deg",
@@ -182,6 +182,7 @@ PIG_RUN = Layout(
                 re.compile(rf"((distance|dist) )?((to|from) )?{_UPSTREAM} {_WELD} (distance|dist)"),
                 re.compile(rf"((distance|dist) (to |from )?|to |from ){_UPSTREAM} {_WELD}"),
                 *("relative distance", "rel distance", "rel dist", "weld offset", "offset"),
+                re.compile(rf"(distance|dist) (to|from) {_WELD}|(rel|relative) (position|pos)"),
                 re.compile(
                     r"(distancia|dist) (relativa|rel|((a|da|de|desde) )?(la )?(solda|soldadura)"
                     r"( (anterior|aguas arriba|(a )?montante))?)"

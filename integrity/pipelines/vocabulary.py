@@ -76,12 +76,15 @@ _GIRTH = re.compile(
     r"|(soldadura|solda|soudure|saldatura|junta|cordon) (circ\w*|de campo|a tope|de topo|soldada|girth)"
     r"|rondlas)(\b|(?=\d))"
 )
-_WELD = re.compile(r"(weld|soldadura|solda|soudure|saldatura|schweissnaht|las|lasnaad|сварной шов)(\b|(?=\d))")
+_WELD = re.compile(
+    r"(weld|(cordao de |cordon de )?solda(dura)?|soudure|saldatura|schweissnaht|las|lasnaad|сварной шов)(\b|(?=\d))"
+)
 _REMARK_ON_WELD = re.compile(
     r"$|(no |n |nr )?\d|(at|in|on|under|with|inside|before|after|en|em|con|com|bajo|sob|girth|circumferential)\b"
-    r"|(wall|wt|thickness|change|transition|bend|cambio|mudanca|troca|variacao|transicion|transicao)\b"
+    r"|(wall|wt|thickness|change|transition|bend|start|begin|end"
+    r"|cambio|mudanca|troca|variacao|transicion|transicao)\b"
 )
-_SET_APART = re.compile(r"[\w ]+?\s*[-–—,;:/(\[|]")
+_SET_APART = re.compile(r"[-–—,;:/(\[|]")
 _BRANCH = _words(r"weld o let|weld ?neck")
 
 _REINFORCEMENT = _words(
@@ -119,6 +122,7 @@ _FITTING = _words(
     r"valvula|curva|codo|cotovelo|te|derivac(ion|ao)|brida|soporte|suporte|ancla(je)?|ancoragem|anodo|iman|ima|toma",
     r"tomada|lanzador|lancador|receptor|recebedor|trampa|accesorio|acessorio|objeto metalico|cruce|travessia|costura",
     r"(cambio|mudanca|variacao|troca) de (espesor|espessura)|(soldadura|solda) (longitudinal|helicoidal|espiral)",
+    r"hss|rock ?(shield|guard)",
     r"revestim\w+|recubrimiento|manta|termo ?(contr|retr)\w+|bogen|armatur|schieber|flansch|langsnaht|coude|vanne",
     _BRANCH.pattern,
 )
@@ -126,7 +130,7 @@ _FITTING = _words(
 _ASIDE = re.compile(
     r"\b(near|nearby|close to|next to|adjacent to|cerca|cercan[ao]|junto a|proxim[ao]|perto)\b.*"
     r"|\b(no|not|non|without|w o|sin|sem|ohne|sans) (associated )?"
-    rf"({_LOSS.pattern}|{_DENT.pattern}|{_CRACK.pattern})"
+    rf"({_LOSS.pattern}|{_DENT.pattern}|{_CRACK.pattern}|{_FLAW.pattern})"
 )
 _AGAINST_CORROSION = _words(
     r"anti corros\w+|corrosion (protection|protective|resistant|coupon|probe|monitor\w*|inhibitor)", r"(?<=valve )pit"
@@ -192,20 +196,24 @@ def _damage(words: str) -> str | None:
 
 def _is_girth_weld(name: str, words: str) -> bool:
     """It stays one when a remark follows: `Girth weld, spiral`. `Soldadura espiral` is a seam."""
-    if _GIRTH.match(words):
-        return True
-    weld = _WELD.match(words)
+    girth = _GIRTH.match(words)
+    weld = girth or _WELD.match(words)
     if not weld or _BRANCH.match(words):
         return False
-    opening = _SET_APART.match(name.strip())
-    return bool(_REMARK_ON_WELD.match(words[weld.end() :].strip()) or (opening and plain(opening[0]) == weld[0]))
+    remark = words[weld.end() :].strip()
+    is_set_apart = any(plain(name[: mark.start()]) == weld[0] for mark in _SET_APART.finditer(name))
+    # A `Girth weld sleeve` is a sleeve.
+    names_another = _REINFORCEMENT.search(remark) or "coating" in remark
+    return is_set_apart or bool(_REMARK_ON_WELD.match(remark)) or bool(girth and not names_another)
 
 
 def _covering(words: str) -> str | None:
     """A sleeve takes the metal loss under it off the dig list, so one of an unknown sort is not taken for a repair."""
     if _COATING.search(words):
         return "other"
-    if not _MENDING.search(words) and _IDLE.sub("", _REINFORCEMENT.sub("", words)).strip():
+    # A sleeve that is named after a weld is more often its coating.
+    is_qualified = _ANY_WELD.search(words) or _IDLE.sub("", _REINFORCEMENT.sub("", words)).strip()
+    if is_qualified and not _MENDING.search(words):
         return None
     return "repair-start" if _START.search(words) else "repair-end" if _END.search(words) else "repair"
 

@@ -22,7 +22,9 @@ def finish_columns(table: Table, answers: Answers) -> None:
     _ask_about_a_column_of_tags(table, answers)
     ask_for_columns(table, answers)
     _ask_whose_flags(table, answers)
-    if table.frame["tag"].nunique() > 1:
+    named = set(table.frame["tag"].dropna().unique())
+    wanted = {answers.get(f"tag:{variable}", NONE) for variable in used} - {NONE}
+    if len(named) > 1 or (named and wanted - named):
         _keep_chosen_tags(table, answers)
     series.finish(table, answers, used["pressure"].unit if "pressure" in used else "")
 

@@ -22,7 +22,7 @@ TIME = Field(
     (
         *("timestamp", "time stamp", "datetime", "date time", "date and time", "time utc", "timestamp utc", "date"),
         "ts",
-        *("fecha y hora", "fecha hora", "data e hora", "data hora", "fecha", "data", "zeitstempel", "zeit"),
+        *("fecha y hora", "fecha hora", "data e hora", "data hora", "fecha", "zeitstempel", "zeit"),
         "horodatage",
     ),
     required=True,

@@ -41,6 +41,9 @@ def months(*lines, **answers):
         ("Equipment,Date failed,Time failed,Date restored,Time restored", "P-1,2022-03-14,22:30,2022-03-15,01:00"),
         ("Equipment,Date,From,To", "P-1,2022-03-14,22:30,01:00"),
         ("Equipment,Date,Time,Downtime (h)", "P-1,2022-03-14,22:30,2.5"),
+        ("Equipment,Date,Time,Downtime", "P-1,2022-03-14,22:30,2:30"),
+        ("Equipment,Start date,Start time,End date,End time", "P-1,44634,22:30,44635,01:00"),
+        ("Work Order,Asset,Actual Start,Actual Finish,Duration", "7,P-1,3/14/22 10:30 PM,3/15/22 1:00 AM,8:00"),
         ("EQUNR,AUSVN,AUZTV,AUSBS,AUZTB", "P-1,20220314,223000,20220315,10000"),
         ("Equipo,Inicio de avería,Hora inicio,Fin de avería,Hora fin", "P-1,14/03/2022,22:30,15/03/2022,01:00"),
         ("Equipment,Störungsbeginn,Uhrzeit,Störungsende,Uhrzeit", "P-1,14.03.2022,22:30,15.03.2022,01:00"),
@@ -95,6 +98,7 @@ def test_a_sites_own_codes_are_asked_about():
     assert all("Order type" in question.text for question in table_of(*lines).questions)
     assert months(*lines, **dict(zip(asked(*lines), ("failure", "planned", "planned"), strict=True))) == [1]
     assert list(asked(*orders("Art", "ZM01", "ZM02", "ZM01"))) == ["column:Art"]
+    assert list(asked(*orders("Nature", "Fix", "Upkeep", "Fix"))) == ["column:Nature"]
 
 
 @pytest.mark.parametrize(("heading", "cells"), [("Summary", ("Seal leak", "Annual service")), ("Breakdown", ("X", ""))])

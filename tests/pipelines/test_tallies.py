@@ -38,6 +38,7 @@ def rows_of(text, **answers):
         *((name, "weld") for name in ("Weld (tie-in)", "Solda circunferencial", "Soldadura - cambio de espesor")),
         *((name, "other") for name in ("Spiral weld", "Soldadura helicoidal", "Weld-o-let", "Valve pit", "Válvula")),
         *((name, "other") for name in ("Heat-shrink sleeve", "Tape wrap end", "Anti-corrosion wrap", "Coating repair")),
+        *((name, "other") for name in ("Girth weld coating sleeve", "Girth weld shrink sleeve start")),
         *((name, "other") for name in ("Manga termocontráctil", "Manta termocontrátil", "Field joint sleeve start")),
         *((name, "repair") for name in ("Type B sleeve", "Clock Spring", "Camisa de reparación", "Dupla calha")),
         *((name, "anomaly") for name in ("Girth weld, lack of fusion", "Anomalia de solda", "Cluster of blisters")),
@@ -47,7 +48,7 @@ def rows_of(text, **answers):
         *((name, "dent") for name in ("Dent, no metal loss", "Dent near corrosion", "Mossa", "Dent cluster")),
         *((name, "dent-with-loss") for name in ("Abolladura con pérdida de metal", "Corrosion in dent", "Dent + ML")),
         *((name, "crack") for name in ("Stress corrosion cracking", "Crack cluster", "Trinca")),
-        *((name, None) for name in ("Acme sleeve", "Cluster of gouges", "Crack with corrosion", "Weld cap")),
+        *((name, None) for name in ("Acme sleeve", "Cluster of gouges", "Crack with corrosion", "Weld sleeve")),
     ],
 )
 def test_a_name_means_what_an_engineer_takes_it_for(name, meaning):

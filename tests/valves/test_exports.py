@@ -93,7 +93,7 @@ def test_a_tag_that_is_mostly_states_is_still_read():
 
 
 def test_a_blank_corner_heads_the_times():
-    lines = (",Reactor inlet,Reactor bed", ",barg,°C", "@00:00,Shutdown,Shutdown", "@01:00,10,20")
+    lines = (",Reactor inlet,Reactor bed", ",barg,°C", "@00:00,Shutdown,No Data", "@01:00,10,20")
     assert readings(*lines) == [("01:00", 1, 20)]
 
 

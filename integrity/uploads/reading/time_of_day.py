@@ -1,4 +1,4 @@
-"""A time of day in a column of its own, as SAP and some historians keep it beside the date."""
+"""A time of day in a column of its own, as SAP and some historians keep it beside the date, and a duration."""
 
 import re
 
@@ -7,10 +7,12 @@ import pandas as pd
 
 from .cells import as_text, quoted
 from .layout import Context, Kind, Parsed, is_blank
+from .numbers import Number
 
 _CLOCK = re.compile(
     r"(?:1(?:899|900|904)-\d\d-\d\d[T ])?(\d\d?)[:.h](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))? ?(?:([ap])\.? ?m\.?)?", re.I
 )
+_HOURS_AND_MINUTES = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?")
 _FRACTION = re.compile(r"0(?:[.,]\d+)?")
 DAY_S = 86_400
 
@@ -49,6 +51,22 @@ def _seconds(text: str) -> float:
         hours = hours % 12 + 12 * (found[4] in "pP")
     total = (hours * 60 + minutes) * 60 + seconds
     return total if total <= DAY_S else np.nan
+
+
+class Duration(Number):
+    """A number with a unit of time, or hours and minutes: `2:30`."""
+
+    accepts = ("numbers", "times")
+
+    def parse(self, cells: np.ndarray, context: Context) -> Parsed:
+        clocks = [_HOURS_AND_MINUTES.fullmatch(cell) if isinstance(cell, str) else None for cell in cells]
+        if context.unit and context.unit.symbol != "h":
+            return super().parse(cells, context)
+        written = [
+            f"{int(found[1]) + int(found[2]) / 60 + int(found[3] or 0) / 3600:.9f} h" if found else cell
+            for cell, found in zip(cells, clocks, strict=True)
+        ]
+        return super().parse(np.array(written, dtype=object), context)
 
 
 def at_time(days: pd.Series, seconds: pd.Series) -> pd.Series:
