@@ -34,7 +34,7 @@ def tell_kind(file: IO[bytes], answers: Answers, expected: str = "") -> Importer
     near = [name for name in ranked if fits[name].score > fits[ranked[0]].score - CLEAR_LEAD]
     if expected in near or (expected and not any(fit.complete for fit in fits.values())):
         return KINDS[expected]
-    if len(near) == 1 and fits[near[0]].score >= NEEDED + (not fits[near[0]].complete):
+    if len(near) == 1 and fits[near[0]].score >= NEEDED * (1 if fits[near[0]].complete else 2):
         return KINDS[near[0]]
     choices = tuple((name, KINDS[name].label) for name in dict.fromkeys([*ranked, *KINDS]))
     likeliest = ranked[0] if ranked and fits[ranked[0]].score > 0 else ""
@@ -120,7 +120,7 @@ def _fit(table: Table, layout: Layout) -> Fit:
         name for name, column in read.items() if len(column.heading) > 1 and all(name not in group for group in groups)
     ]
     score = NEEDED * sum(shares) + len(others) + sum(_by_clock(column, layout) for column in read.values())
-    return Fit(score, min(shares) >= 0)
+    return Fit(score, min(shares) > -0.5)
 
 
 def _without_a_column(table: Table, layout: Layout, group: tuple[str, ...]) -> float:
@@ -128,7 +128,7 @@ def _without_a_column(table: Table, layout: Layout, group: tuple[str, ...]) -> f
     asked, field = {question.key for question in table.questions}, layout.by_name[group[0]]
     is_asked = any(f"{prefix}:{name}" in asked for prefix in ("field", "value") for name in group)
     if field.from_title and not field.kind.dimension:
-        return 0 if is_asked or any(key.startswith("field:") for key in asked) else 1
+        return -0.25 if any(key.startswith("field:") for key in asked) else 0 if is_asked else 1
     if layout.wide and field.name == layout.wide.name and not is_asked:
         # Any table of dates and numbers could be one whose headings are the names.
         return 0

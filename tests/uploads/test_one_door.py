@@ -7,7 +7,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
-from integrity.assets.models import Equipment
+from integrity.assets.models import Equipment, Site
 from integrity.uploads import downloads, steps
 from integrity.uploads.kinds import KINDS
 from integrity.uploads.models import Upload
@@ -27,6 +27,7 @@ def questions(upload):
 
 
 def test_every_kinds_template_is_told_in_one_drop(engineer, signed_in, worked):
+    Site.objects.create(name="North")
     kinds = [name for name, kind in KINDS.items() if downloads.has_template(kind)]
     files = [file(downloads.template(name, "xlsx").getvalue(), name) for name in kinds]
     worked(signed_in.post, "/uploads/new/", {"file": files})

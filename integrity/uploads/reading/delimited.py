@@ -138,7 +138,7 @@ class Delimited:
             if not len(widths):
                 raise Unreadable("The file holds only blank lines. Save it again, and check that it opens.")
             usual = np.bincount(widths).argmax()
-            if separator == " " and is_regular:
+            if separator == " " and (is_regular or any(rank[0] for rank in ranks.values())):
                 continue
             # Where a true separator splits every row alike, spaces only part the words of its cells.
             is_regular |= bool(usual > 2 and len(widths) > 1 and (widths == usual).all())

@@ -16,6 +16,10 @@ MAX_HEADER_ROWS = 3
 # Past this many columns a row is scored by its start alone.
 SCORED_COLUMNS = 80
 _LETTER = re.compile(r"[^\W\d_]")
+# Under good headings, a row with such a number is data, and is not worth scoring.
+_MEASURE = re.compile(r"-?\d+[.,]\d+")
+# Longer text is a remark, or a whole row that was split by the wrong separator.
+LONGEST_SCORED = 80
 _DASHES = ("-", "–", "—")
 
 
@@ -45,6 +49,8 @@ def find_header(grid: Grid, layout: Layout) -> Header | None:
             if len(block) < height or not all(map(any, block)) or any(map(_is_labelled, block[:-1])):
                 continue
             if not best and height > 1 and any(map(is_number, block[0])):
+                continue
+            if best and best.score >= 3 and height == 1 and any(map(_MEASURE.fullmatch, block[0])):
                 continue
             headings = _stack(block)
             score = _score(headings[:SCORED_COLUMNS], layout) + _units_row(block, layout)
@@ -103,7 +109,7 @@ def _weight(field: Field, layout: Layout) -> float:
 def _score(headings: tuple[Heading, ...], layout: Layout) -> float:
     score, named, counted = 0.0, set(), set[int]()
     # Most rows are data, and a number names no field.
-    worded = {index: heading for index, heading in enumerate(headings) if _LETTER.search("".join(heading))}
+    worded = {index: heading for index, heading in enumerate(headings) if _may_name(heading)}
     for field in sorted(layout.fields, key=lambda field: -_weight(field, layout)):
         found = {index: hit for index, heading in worded.items() if (hit := match(heading, field))}
         # A column counts once, or a bare `Depth`, which fits two fields, would beat `Depth` over its unit.
@@ -120,6 +126,11 @@ def _score(headings: tuple[Heading, ...], layout: Layout) -> float:
             # One `North` over one `Thickness` is likelier a title than a point.
             score -= 0.3 * (len(columns) == 1 and bool(columns[0].point))
     return score
+
+
+def _may_name(heading: Heading) -> bool:
+    text = "".join(heading)
+    return len(text) <= LONGEST_SCORED and bool(_LETTER.search(text))
 
 
 def _units_row(block: list[list[str]], layout: Layout) -> float:

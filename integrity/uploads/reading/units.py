@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 HOURS_A_YEAR = 365.25 * 24
 PSI_MPA = 0.006894757293168361
@@ -47,6 +47,7 @@ class Dimension:
         return tuple((unit.symbol, unit.symbol) for unit in self.units)
 
 
+@lru_cache(maxsize=20_000)
 def _key(text: str) -> str:
     """One key for `mm/y`, `mm_y`, `MM per y` and `(mm/y)`."""
     text = text.replace("º", "°").replace("″", '"').replace("”", '"').replace("''", '"')
