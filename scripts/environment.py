@@ -15,6 +15,8 @@ OLDEST_PYTHON = (3, 11)
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# Each process may start a server and a browser of its own, hence the cap. A later -n overrides this one.
+PYTEST = ["-m", "pytest", "-n", "auto", "--maxprocesses=4", "--dist=loadfile", "--no-loadscope-reorder"]
 
 
 def require_recent_python() -> None:
@@ -74,9 +76,9 @@ def prepare(requirements_name: str) -> None:
         sys.exit("Interrupted. Run this again to carry on.")
 
 
-def run_python(*arguments: str) -> NoReturn:
+def run_python(*arguments: str, python: Path = PYTHON) -> NoReturn:
     """Become the environment's Python, so that signals and the exit status pass straight through."""
-    command = [str(PYTHON), *arguments]
+    command = [str(python), *arguments]
     if os.name != "nt":
         os.execv(command[0], command)
     # Windows cannot replace a process. Ctrl-C reaches the child as well, so this one only waits.

@@ -8,7 +8,7 @@ import sys
 import tomllib
 from pathlib import Path
 
-from environment import PYTHON, ROOT, VENV
+from environment import PYTEST, PYTHON, ROOT, VENV, run_python
 
 FOLDER = Path(os.environ.get("REMANENT_LOWEST_VENV", ROOT / ".venv-lowest"))
 # Checkers that no test runs.
@@ -40,8 +40,8 @@ def main() -> None:
         if subprocess.call([str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *wanted]):
             sys.exit("The lower bounds cannot be installed together; pip gives the reason above.")
         stamp.write_text("\n".join(wanted))
-    sharing = ["-n", "auto", "--maxprocesses=4", "--dist=loadfile", "--no-loadscope-reorder"]
-    sys.exit(subprocess.call([str(python), "-m", "pytest", *sharing, *sys.argv[1:]], cwd=ROOT))
+    os.chdir(ROOT)
+    run_python(*PYTEST, *sys.argv[1:], python=python)
 
 
 if __name__ == "__main__":
