@@ -16,7 +16,7 @@ def fail(*arguments):
     raise ValueError("It broke.")
 
 
-@pytest.mark.parametrize("analysis", ["done"])
+@pytest.mark.parametrize("analysis", ["done", "failed", "impossible"])
 def test_it_is_due_in_the_pages_and_the_plan_until_it_is_overhauled(signed_in, device, monkeypatch, analysis):
     run_queued()
     if analysis == "failed":

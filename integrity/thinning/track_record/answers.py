@@ -1,7 +1,8 @@
 """A track record in sentences."""
 
+from integrity.thinning.track_record.contractors import Contractor
 from integrity.thinning.track_record.models import Made
-from integrity.thinning.track_record.totals import Contractor, Score
+from integrity.thinning.track_record.totals import Score
 from integrity.ui.units import SHARE, WALL
 
 # One reading in ten should fall below an 80% band.
@@ -60,4 +61,8 @@ def caution(score: Score) -> str:
 def finding(contractor: Contractor) -> str:
     if contractor.reads:
         return f"Reads {contractor.reads}"
-    return "Too few to say" if contractor.offset_mm is None else "No clear offset"
+    if contractor.is_reference:
+        return "The reference"
+    if contractor.offset_mm is None:
+        return "Cannot be compared"
+    return "No clear offset" if contractor.can_be_judged else "Too few to say"

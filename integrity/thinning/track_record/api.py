@@ -55,8 +55,9 @@ class ContractorSerializer(serializers.Serializer):
     campaigns = serializers.IntegerField()
     cmls = serializers.IntegerField()
     gauge_sd_mm = serializers.FloatField(allow_null=True)
-    offset_mm = serializers.FloatField(allow_null=True, help_text="Positive where it reads thicker than the others.")
+    offset_mm = serializers.FloatField(allow_null=True, help_text="Positive where it reads thicker than the reference.")
     offset_error_mm = serializers.FloatField(allow_null=True)
+    is_reference = serializers.BooleanField(help_text="The median contractor, from which offsets are measured.")
     standing_out = serializers.IntegerField(help_text="Campaigns whose own offset stands out.")
     reads = serializers.CharField(allow_null=True, help_text="`thick` or `thin`, where its offset is clear.")
 
@@ -84,7 +85,7 @@ class SiteTrackRecord(views.APIView):
             "overall": totals.score_of(scope.trials),
             "at_the_time": kinds.get(Made.AT_THE_TIME),
             "back_test": kinds.get(Made.BACK_TEST),
-            "contractors": totals.contractors(scope.campaigns),
+            "contractors": scope.contractors(),
             "stale_items": scope.stale_items(),
         }
         return Response(TrackRecordSerializer(record).data)

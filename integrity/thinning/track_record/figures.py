@@ -26,7 +26,12 @@ def by_year(scores: dict[int, Score]) -> Chart:
     ):
         values = [getattr(score, field) for score in scores.values()]
         chart.bars(label, [str(year) for year in scores], values, marker=marker, **hover)
-    return chart.limit("Expected below:", answers.IDEAL_UNSAFE_SHARE)
+    # Named in the legend, since a label would be lost among the bars.
+    level = units.SHARE.shown(answers.IDEAL_UNSAFE_SHARE)
+    where = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": level, "y1": level}
+    look = {"line": {"color": INK, "dash": "dash", "width": 1.5}, "name": "One in ten", "showlegend": True}
+    chart.layout["shapes"] = [where | look]
+    return chart
 
 
 def rivals(score: Score) -> Chart:

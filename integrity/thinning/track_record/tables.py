@@ -9,11 +9,12 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from integrity.thinning.track_record import answers
+from integrity.thinning.track_record.contractors import Contractor
 from integrity.thinning.track_record.models import CampaignScore, Forecast, Outcome, Trial
-from integrity.thinning.track_record.totals import Contractor, Score
+from integrity.thinning.track_record.totals import Score
 from integrity.ui.tables import Column, Table, action
 from integrity.ui.templatetags.ui import badge
-from integrity.ui.units import COUNT, SHARE, WALL
+from integrity.ui.units import COUNT, SHARE, WALL, digits
 
 ROWS = 10
 NOT_RECORDED = "Not recorded"
@@ -35,6 +36,16 @@ def _equipment(prefix: str = "") -> Column:
     return Column(
         f"{prefix}equipment__tag", "Equipment", link=lambda row: reverse("thinning:dashboard", args=[pk.of(row)])
     )
+
+
+def _offset(key: str, label: str) -> Column:
+    """An offset is often near zero, where more digits would only be noise."""
+
+    def rounded(row: Any) -> str:
+        shown = WALL.shown(getattr(row, key))
+        return digits(shown and round(shown, WALL.scale.decimals), WALL.scale.decimals)
+
+    return Column(key, label, WALL, html=rounded)
 
 
 def scores(
@@ -82,8 +93,9 @@ _SEARCHED = ["trial__equipment__tag", "component", "cml"]
 
 
 def _worst_first(rows: QuerySet[Forecast]) -> QuerySet[Forecast]:
-    # Joined, each item's row would be sorted along with every one of its forecasts.
-    return rows.prefetch_related("trial__equipment").order_by("-shortfall_mm", "pk")
+    own = [field.name for field in Forecast._meta.concrete_fields]
+    joined = rows.select_related("trial__equipment").only(*own, "trial__made", "trial__equipment__tag")
+    return joined.order_by("-shortfall_mm", "pk")
 
 
 def misses(request: HttpRequest, rows: QuerySet[Forecast]) -> Table:
@@ -109,8 +121,8 @@ def contractors(request: HttpRequest, rows: list[Contractor]) -> Table:
         Column("campaigns", "Campaigns", COUNT),
         Column("cmls", "CMLs read", COUNT),
         Column("gauge_sd_mm", "Gauge error", WALL),
-        Column("offset_mm", "Offset", WALL),
-        Column("offset_error_mm", "Its standard error", WALL),
+        _offset("offset_mm", "Offset"),
+        _offset("offset_error_mm", "Its standard error"),
         Column("standing_out", "Campaigns that stand out", COUNT),
         Column("finding", "Finding", value=answers.finding, html=finding),
     ]
@@ -124,7 +136,7 @@ def campaigns(request: HttpRequest, rows: QuerySet[CampaignScore]) -> Table:
         Column("contractor", "Contractor"),
         Column("cmls", "CMLs read", COUNT),
         Column("gauge_sd_mm", "Gauge error", WALL),
-        Column("offset_mm", "Offset", WALL),
+        _offset("offset_mm", "Offset"),
         Column("stands_out", "Stands out"),
     ]
     ordered = rows.select_related("equipment").order_by("-stands_out", "-start_on", "pk")

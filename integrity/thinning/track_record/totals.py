@@ -1,20 +1,15 @@
 """Scores added up, over any set of items, in a fixed number of queries."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Avg, Count, F, Min, Q, QuerySet, Sum
+from django.db.models import Count, F, Q, QuerySet, Sum
 
 from integrity.analyses.models import Analysis
 from integrity.assets.models import Site, Unit
+from integrity.thinning.track_record.contractors import Contractor, Visit, contractors
 from integrity.thinning.track_record.keeping import KIND
 from integrity.thinning.track_record.models import CampaignScore, Forecast, Made, Trial
-
-# With less than these, a contractor's figure would be mostly chance.
-FEWEST_DEGREES_OF_FREEDOM, FEWEST_OFFSETS = 10, 3
-# An offset is named when it passes both: a smaller one is within what calibration leaves.
-CLEAR_ERRORS, LEAST_OFFSET_MM = 3, 0.05
 
 
 @dataclass(frozen=True)
@@ -46,26 +41,6 @@ class Score:
         return min(self.no_loss_error_mm, self.mean_rate_error_mm)
 
 
-@dataclass(frozen=True)
-class Contractor:
-    name: str
-    campaigns: int
-    cmls: int
-    gauge_sd_mm: float | None
-    offset_mm: float | None
-    offset_error_mm: float | None
-    standing_out: int
-
-    @property
-    def reads(self) -> str | None:
-        """`thick` or `thin`, where its offset is clear."""
-        if self.offset_mm is None or self.offset_error_mm is None:
-            return None
-        if abs(self.offset_mm) <= max(CLEAR_ERRORS * self.offset_error_mm, LEAST_OFFSET_MM):
-            return None
-        return "thick" if self.offset_mm > 0 else "thin"
-
-
 _ERRORS = ("error_mm", "no_loss_error_mm", "mean_rate_error_mm")
 _SUMS = {
     "sum_items": Count("equipment", distinct=True),
@@ -86,37 +61,6 @@ def score_of(trials: QuerySet[Trial]) -> Score | None:
 
 def scores_by(trials: QuerySet[Trial], path: str) -> dict[Any, Score]:
     return {sums[path]: _score(sums) for sums in trials.values(path).annotate(**_SUMS).order_by(path)}
-
-
-def contractors(campaigns: QuerySet[CampaignScore]) -> list[Contractor]:
-    """Those with most campaigns first."""
-    groups = campaigns.values("folded").annotate(
-        name=Min("contractor"),
-        campaigns=Count("pk"),
-        all_cmls=Sum("cmls"),
-        standing_out=Count("pk", filter=Q(stands_out=True)),
-        freedom=Sum("degrees_of_freedom", filter=Q(gauge_sd_mm__isnull=False), default=0),
-        squares=Sum(F("degrees_of_freedom") * F("gauge_sd_mm") * F("gauge_sd_mm")),
-        offsets=Count("offset_mm"),
-        mean=Avg("offset_mm"),
-        mean_square=Avg(F("offset_mm") * F("offset_mm")),
-        own_variance=Avg(F("offset_error_mm") * F("offset_error_mm")),
-    )
-    return [_contractor(sums) for sums in groups.order_by("-campaigns", "folded")]
-
-
-def _contractor(sums: dict[str, Any]) -> Contractor:
-    gauge_mm = offset_mm = error_mm = None
-    if sums["freedom"] >= FEWEST_DEGREES_OF_FREEDOM:
-        gauge_mm = math.sqrt(sums["squares"] / sums["freedom"])
-    if (count := sums["offsets"]) >= FEWEST_OFFSETS:
-        offset_mm = sums["mean"]
-        # Campaigns differ by more than their gauge error explains, unless too few have been seen to show it.
-        between = (sums["mean_square"] - offset_mm**2) * count / (count - 1)
-        error_mm = math.sqrt(max(between, sums["own_variance"] or 0) / count)
-    return Contractor(
-        sums["name"], sums["campaigns"], sums["all_cmls"], gauge_mm, offset_mm, error_mm, sums["standing_out"]
-    )
 
 
 @dataclass(frozen=True)
@@ -145,6 +89,9 @@ class Scope:
     @property
     def campaigns(self) -> QuerySet[CampaignScore]:
         return CampaignScore.objects.filter(self._within())
+
+    def contractors(self) -> list[Contractor]:
+        return contractors(map(Visit._make, self.campaigns.values_list(*Visit._fields)))
 
     def by_kind(self) -> dict[Made, Score]:
         return {Made(made): score for made, score in scores_by(self.all_trials, "made").items()}

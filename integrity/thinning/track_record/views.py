@@ -32,6 +32,7 @@ def sites(request: HttpRequest) -> HttpResponse:
         "sites": tables.scores(request, "sites", "Site", site_rows, url_of, "Add a site under Sites and units first."),
         "units": tables.scores(request, "units", "Unit", unit_rows, url_of),
         "kinds_note": answers.provenance(totals.scores_by(trials, "made")),
+        "has_invented": any(site.invented and score for site, score in site_rows),
         **_answer(totals.score_of(trials)),
     }
     return render_page(request, f"{TEMPLATES}/sites.html", context)
@@ -83,7 +84,7 @@ def _place(request: HttpRequest, place: Site | Unit, at: Site) -> HttpResponse:
         "misses": tables.misses(request, scope.forecasts),
         "trials": tables.trials(request, scope.trials),
         "forecasts": forecasts,
-        "contractors": tables.contractors(request, totals.contractors(scope.campaigns)),
+        "contractors": tables.contractors(request, scope.contractors()),
         "campaigns": tables.campaigns(request, scope.campaigns),
         **_answer(score),
     }

@@ -229,19 +229,21 @@ def test_a_page_opens_no_result_and_its_queries_do_not_grow(vessel, unit, signed
 
 def test_a_contractor_who_reads_thick_and_scatters_is_found(unit):
     """Each item has five campaigns, and Rough reads one of them."""
-    random, years = np.random.default_rng(0), np.arange(2006, 2022, 3)[:5]
+    random, years = np.random.default_rng(0), np.arange(2006, 2019, 3)
+    drawn = []
     for item in range(5):
         rough = np.arange(5) == item
         errors = random.normal(0.4 * rough, np.where(rough, 0.25, 0.08), (12, 5))
+        drawn.append(errors[:, item])
         walls = 33 - np.outer(random.uniform(0.2, 0.3, 12), years - years[0]) + errors
         equipment = surveyed({f"S{n}": row for n, row in enumerate(walls)}, f"V-{item}", years=years, site=unit.site)
         equipment.campaigns.update(inspector="Fine")
         equipment.campaigns.filter(date__year=years[item]).update(inspector="Rough Ltd" if item else "rough  ltd")
     run_queued()
-    fine, rough = totals.contractors(totals.Scope(unit.site).campaigns)
+    fine, rough = totals.Scope(unit.site).contractors()
     assert (fine.campaigns, rough.campaigns, rough.reads) == (20, 5, "thick")
-    assert 0.15 < rough.offset_mm < 0.45
-    assert 0.08 < fine.gauge_sd_mm < 0.75 * rough.gauge_sd_mm < 0.25
+    assert (fine.is_reference, rough.offset_mm) == (True, approx(np.mean(drawn), abs=0.04))
+    assert (fine.gauge_sd_mm, rough.gauge_sd_mm) == approx((0.08, np.std(drawn)), rel=0.2)
 
 
 @pytest.mark.parametrize(("ours", "words"), [(0.5, "better than"), (0.6, "about the same as"), (0.65, "worse than")])
