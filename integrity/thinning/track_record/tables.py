@@ -1,16 +1,17 @@
 """The tables of a track record."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
-from django.db.models import F, FloatField, QuerySet
+from django.db.models import F, FloatField, QuerySet, TextChoices
 from django.db.models.functions import Cast
 from django.http import HttpRequest
 from django.urls import reverse
 
 from integrity.thinning.track_record import answers
 from integrity.thinning.track_record.contractors import Contractor
-from integrity.thinning.track_record.models import CampaignScore, Forecast, Outcome, Trial
+from integrity.thinning.track_record.models import CampaignScore, Forecast, Made, Outcome, Trial
 from integrity.thinning.track_record.totals import Score
 from integrity.ui.tables import Column, Table, action
 from integrity.ui.templatetags.ui import badge
@@ -31,11 +32,17 @@ def _score_columns(prefix: str = "") -> list[Column]:
     ]
 
 
-def _equipment(prefix: str = "") -> Column:
-    pk = Column(f"{prefix}equipment_id", "")
-    return Column(
-        f"{prefix}equipment__tag", "Equipment", link=lambda row: reverse("thinning:dashboard", args=[pk.of(row)])
-    )
+def _equipment() -> Column:
+    return Column("equipment__tag", "Equipment", link=lambda row: _dashboard(row.equipment_id))
+
+
+def _dashboard(equipment_id: int) -> str:
+    return reverse("thinning:dashboard", args=[equipment_id])
+
+
+def _labelled(key: str, label: str, choices: type[TextChoices]) -> Column:
+    words = dict(choices.choices)
+    return Column(key, label, value=lambda row: words[row[key]])
 
 
 def _offset(key: str, label: str) -> Column:
@@ -77,7 +84,11 @@ def trials(request: HttpRequest, rows: QuerySet[Trial]) -> Table:
     return Table(request, "trials", columns, latest_first, ["equipment__tag"], per_page=ROWS)
 
 
-_PLACE = [_equipment("trial__"), Column("component", "Component"), Column("cml", "CML")]
+_PLACE = [
+    Column("tag", "Equipment", link=lambda row: _dashboard(row["equipment"])),
+    Column("component", "Component"),
+    Column("cml", "CML"),
+]
 _WALLS = [
     Column("measured_mm", "Read", WALL),
     Column("p10_mm", "Band from", WALL),
@@ -87,15 +98,16 @@ _WALLS = [
 _RIVALS = [Column("no_loss_mm", "No further loss", WALL), Column("mean_rate_mm", "The mean rate", WALL)]
 _DAYS = [Column("from_on", "Last known"), Column("read_on", "Read on")]
 _SHORTFALL = Column("shortfall_mm", "Below the band by", WALL)
-_MADE = Column("trial__made", "Made")
-_WHOLE = [*_PLACE, _MADE, *_DAYS, *_WALLS, *_RIVALS, Column("outcome", "Outcome"), _SHORTFALL]
-_SEARCHED = ["trial__equipment__tag", "component", "cml"]
+_MADE = _labelled("made", "Made", Made)
+_OUTCOME = _labelled("outcome", "Outcome", Outcome)
+_WHOLE = [*_PLACE, _MADE, *_DAYS, *_WALLS, *_RIVALS, _OUTCOME, _SHORTFALL]
+_SEARCHED = ["tag", "component", "cml"]
 
 
-def _worst_first(rows: QuerySet[Forecast]) -> QuerySet[Forecast]:
-    own = [field.name for field in Forecast._meta.concrete_fields]
-    joined = rows.select_related("trial__equipment").only(*own, "trial__made", "trial__equipment__tag")
-    return joined.order_by("-shortfall_mm", "pk")
+def _worst_first(rows: QuerySet[Forecast]) -> QuerySet[Any]:
+    """As plain values, since a site's download has hundreds of thousands."""
+    named = rows.annotate(equipment=F("trial__equipment"), tag=F("trial__equipment__tag"), made=F("trial__made"))
+    return named.order_by("-shortfall_mm", "pk").values()
 
 
 def misses(request: HttpRequest, rows: QuerySet[Forecast]) -> Table:
@@ -105,10 +117,10 @@ def misses(request: HttpRequest, rows: QuerySet[Forecast]) -> Table:
 
 
 def forecasts(request: HttpRequest, rows: QuerySet[Forecast]) -> Table:
-    def outcome(row: Forecast) -> str:
-        return badge(row.get_outcome_display(), "bad") if row.outcome == Outcome.UNSAFE else row.get_outcome_display()
+    def outcome(row: dict[str, Any]) -> str:
+        return badge(_OUTCOME.text(row), "bad") if row["outcome"] == Outcome.UNSAFE else _OUTCOME.text(row)
 
-    columns = [*_PLACE[1:], _DAYS[0], *_WALLS, *_RIVALS, Column("outcome", "Outcome", html=outcome)]
+    columns = [*_PLACE[1:], _DAYS[0], *_WALLS, *_RIVALS, replace(_OUTCOME, html=outcome)]
     return Table(request, "forecasts", columns, _worst_first(rows), _SEARCHED, export=_WHOLE)
 
 
