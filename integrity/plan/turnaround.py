@@ -11,6 +11,7 @@ from integrity.analyses.approvals import chance_by
 from integrity.analyses.models import Analysis
 from integrity.assets.models import Site, Unit
 from integrity.plan.models import Item
+from integrity.thinning.answers import FOR_THE_PLAN
 from integrity.ui import spreadsheets, units
 from integrity.ui.forms import PageForm
 
@@ -65,14 +66,18 @@ def ranked_cmls(analysis: Analysis | None, second: dt.date) -> list[dict[str, An
         due_on = cml["due_on"] and dt.date.fromisoformat(cml["due_on"])
         summary = {"chance_by_date": curve and list(zip(below["dates"], curve, strict=True))}
         facts = {name: cml[name] for name in ("component", "cml", "last_thickness_mm", "required_thickness_mm")}
-        rows.append({**facts, "due_on": due_on, "chance": chance_by(summary, second)})
+        in_doubt = any(flag in FOR_THE_PLAN for flag in cml["flags"])
+        rows.append({**facts, "due_on": due_on, "chance": chance_by(summary, second), "in_doubt": in_doubt})
     rows.sort(key=lambda row: -(row["chance"] or 0))
     for rank, row in enumerate(rows, 1):
         reasons = {
             "Falls due": row["due_on"] and row["due_on"] < second,
             "Cannot be forecast": row["chance"] is None,
             "May pass its limit": (row["chance"] or 0) >= NOTABLE_CHANCE,
+            "Its readings are in doubt": row.pop("in_doubt"),
             "Needed for the rates": enough is None or rank <= enough,
+            # Newer readings may have made any of them the worst.
+            "Result out of date": analysis.stale,
         }
         why = next((reason for reason, applies in reasons.items() if applies), "")
         row |= {"rank": rank, "read": bool(why), "why": why}

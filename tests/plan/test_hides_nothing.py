@@ -98,6 +98,8 @@ def test_a_thin_wall_is_due_now_though_the_analysis_fails(vessel, api, signed_in
     assert "did not converge" in row["failure"] and row["failure"] in row["reason"] and "S1" in row["reason"]
     for url in ("/", "/plan/", "/equipment/", f"/equipment/{vessel.pk}/thinning/"):
         assert "CML S1 read 24.0 mm" in signed_in.get(url).text
+    [scope] = api.get("/api/v1/plan/turnaround/", {"first": today, "second": today + dt.timedelta(9)}).json()["results"]
+    assert all(cml["read"] for cml in scope["cmls"])
 
 
 def test_so_is_one_whose_first_analysis_fails(api, signed_in, broken):

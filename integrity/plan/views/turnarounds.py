@@ -61,7 +61,7 @@ def scope(request: HttpRequest) -> HttpResponse:
                 "chance",
                 "Chance by the second",
                 units.CHANCE,
-                lambda item: chance_by(item.summary, second),
+                lambda item: 1.0 if item.is_past_limit else chance_by(item.summary, second),
                 sortable=False,
             ),
             Column("enough", "CMLs enough", value=enough, sortable=False),
