@@ -80,8 +80,9 @@ def thin_walls(equipment: Equipment) -> Iterator[ThinWall]:
     suspect = readings.filter(thickness_mm__lte=max(limit.required_mm for limit in limits.values()))
     rows = readings.filter(cml__in=suspect.values("cml")).order_by("cml_id", "campaign__date", "pk")
     histories = defaultdict(list)
-    for cml_id, *values in rows.values_list("cml", "campaign__date", "point", "thickness_mm", "decision"):
-        histories[cml_id].append(Point(*values))
+    fields = ("cml", "campaign__date", "point", "thickness_mm", "decision")
+    for cml_id, date, name, thickness_mm, decision in rows.values_list(*fields):
+        histories[cml_id].append(Point(date, name, thickness_mm, decision))
     for cml_id, history in histories.items():
         if limit := limits.get(cml_id):
             yield from (ThinWall(limit, point) for point in _unanswered(history, limit))

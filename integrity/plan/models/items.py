@@ -85,11 +85,6 @@ class Item(Record):
         return bool(self.analysis and self.analysis.stale)
 
     @property
-    def is_past_limit(self) -> bool:
-        """As the records show it, whatever the chances of a result that is out of date."""
-        return self.below_limit and (self.is_stale or not self.analysis_id)
-
-    @property
     def can_be_deferred(self) -> bool:
         return bool(self.due_on and self.forecast_until and not self.below_limit and not self.is_stale)
 

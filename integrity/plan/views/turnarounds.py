@@ -1,3 +1,4 @@
+import datetime as dt
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -32,6 +33,11 @@ def enough(item: Item) -> str:
     )
 
 
+def chance(item: Item, day: dt.date) -> float | None:
+    # A result that is out of date may not know what has put the item past its limit.
+    return None if item.below_limit and item.is_stale else chance_by(item.summary, day)
+
+
 def scope(request: HttpRequest) -> HttpResponse:
     form, query = _form(request)
     context: dict[str, Any] = {"form": form, "query": query}
@@ -61,7 +67,7 @@ def scope(request: HttpRequest) -> HttpResponse:
                 "chance",
                 "Chance by the second",
                 units.CHANCE,
-                lambda item: 1.0 if item.is_past_limit else chance_by(item.summary, second),
+                lambda item: chance(item, second),
                 sortable=False,
             ),
             Column("enough", "CMLs enough", value=enough, sortable=False),
