@@ -14,10 +14,10 @@ def test_the_scope_is_what_cannot_wait_for_the_second(plant, api, signed_in, tod
     soon = api.get(f"/api/v1/plan/turnaround/?first=2020-01-01&second={today}").json()["results"]
     assert [row["tag"] for row in soon] == ["LATE", "THIN"]
     query = f"?first={today}&second={later}"
-    sound = api.get(f"/api/v1/plan/turnaround/{query}").json()["results"][2]
+    [sound] = [row for row in api.get(f"/api/v1/plan/turnaround/{query}").json()["results"] if row["tag"] == "SOUND"]
     chances = [cml["chance"] for cml in sound["cmls"]]
     assert sound["cmls"][0]["cml"] == "A" and chances == sorted(chances, reverse=True) and chances[0] > 0
-    assert "3 items cannot wait" in signed_in.get(f"/turnaround/{query}").text
+    assert "4 items cannot wait" in signed_in.get(f"/turnaround/{query}").text
     item = Item.objects.get(equipment=plant["SOUND"])
     assert "Read 3 of its 3 CMLs" in signed_in.get(f"/turnaround/{item.pk}/{query}").text
 
