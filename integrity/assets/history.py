@@ -88,6 +88,10 @@ class Change(models.Model):
 
 
 def _text(name: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if name == "role" and value in Role.values:
+        return Role(value).label.lower()
     quantity = units.of_field(name)
     if quantity and isinstance(value, int | float):
         return f"{quantity.shown(value):.6g} {quantity.unit}"

@@ -27,13 +27,14 @@ def test_a_campaigns_new_date_lists_its_readings_and_no_others(api):
 
 def test_a_roles_history_is_for_those_who_may_see_roles():
     north, south = (Site.objects.create(name=name) for name in ("North", "South"))
-    _, _, chief = person("chief", Role.ADMINISTRATOR, north)
+    _, history, chief = person("chief", Role.ADMINISTRATOR, north)
     others = [person("near", Role.APPROVER), person("far", Role.ADMINISTRATOR, south)]
     role = chief.post("/api/v1/roles/", {"user": "far", "site": north.pk, "role": 1}).json()["id"]
     chief.patch(f"/api/v1/roles/{role}/", {"role": 2})
     chief.delete(f"/api/v1/roles/{role}/")
     query = {"model": "accounts.membership", "record_id": role}
     assert listed(chief, "changes", "action", **query) == ["deleted", "changed", "added"]
+    assert "site: North; role: engineer" in history.get("/history/").text
     for _, pages, api in others:
         assert listed(api, "changes", **query) == []
         assert "of far as viewer" not in pages.get("/history/").text
