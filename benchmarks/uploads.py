@@ -15,6 +15,9 @@ import django
 
 from benchmarks.measure import Report, process_peak_mb, timed
 
+# Telling the file's kind is part of it.
+PREVIEW_S = 8
+
 
 def write_survey(path: Path) -> None:
     with path.open("w") as file:
@@ -75,8 +78,9 @@ def committed(report: Report, kind: str, path: Path, what: str, at_most: float |
     from integrity.uploads import steps
 
     with path.open("rb") as file:
-        upload = steps.start(None, kind, File(file, path.name))
-    run(report, f"preview of {what}", upload, "ready")
+        upload = steps.start(None, "", File(file, path.name))
+    run(report, f"preview of {what}", upload, "ready", PREVIEW_S)
+    assert upload.kind == kind
     steps.commit(None, upload)
     run(report, f"commit of {what}", upload, "committed", at_most)
     return upload

@@ -76,3 +76,25 @@ document.addEventListener("htmx:afterRequest", ({ detail }) => detail.successful
 document.addEventListener("click", ({ target }) => target.closest("[data-print]") && print());
 matchMedia("print").addEventListener("change", () => document.querySelectorAll('[data-state="drawn"] .plot').forEach(fit));
 prepare();
+
+// Files that are dropped on an Upload button go straight to their previews.
+function uploadLinkAt(event) {
+  const link = event.target.closest?.("a[href]");
+  const isUpload = link && link.pathname === document.body.dataset.uploadPath;
+  return isUpload && event.dataTransfer.types.includes("Files") ? link : null;
+}
+
+document.addEventListener("dragover", (event) => uploadLinkAt(event) && event.preventDefault());
+document.addEventListener("drop", (event) => {
+  const link = uploadLinkAt(event);
+  if (!link) return;
+  event.preventDefault();
+  const form = Object.assign(document.createElement("form"), { method: "post", enctype: "multipart/form-data", action: link.href, hidden: true });
+  const add = (properties) => form.append(Object.assign(document.createElement("input"), properties));
+  // The link's kind is only what its page expects, so it stays in the address and is not posted as told.
+  for (const [name, value] of new URLSearchParams(link.search)) if (name !== "kind") add({ name, value });
+  add({ name: "csrfmiddlewaretoken", value: document.querySelector("[name=csrfmiddlewaretoken]").value });
+  add({ type: "file", name: "file", multiple: true, files: event.dataTransfer.files });
+  document.body.append(form);
+  form.submit();
+});

@@ -44,6 +44,9 @@ def _is_of_values(question: Question) -> bool:
 
 
 def _is_ground(question: Question, latest: Table) -> bool:
+    if question.key.startswith("new:"):
+        # A new record's name or size is corrected as a rule, and changes the meaning of no other answer.
+        return False
     # Only questions about stored data leave the rows in the table, and those rest on every value.
     return bool(question.suggested) and (not latest.frame.empty or not _is_of_values(question))
 

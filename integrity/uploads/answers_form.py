@@ -52,6 +52,10 @@ class ShownSheet:
     columns: list[ShownColumn] = field(default_factory=list)
 
     @property
+    def unread(self) -> list[str]:
+        return [column.heading for column in self.columns if column.status in (Status.HARMLESS, Status.LEFT_OUT)]
+
+    @property
     def rows(self) -> list[tuple[int | str, list[tuple[str, str]]]]:
         """Each row's number, and its cells with their columns' status."""
         depth = max(len(column.cells) for column in self.columns)

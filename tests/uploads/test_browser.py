@@ -29,3 +29,13 @@ def test_a_file_goes_from_drop_to_dashboard_with_one_screen_of_questions_and_is_
     page.get_by_text("Undo this upload").click()
     page.get_by_role("button", name="Undo it").click()
     page.get_by_text("This upload was undone").wait_for()
+
+
+def test_a_file_dropped_on_a_pages_upload_button_goes_to_its_preview(page):
+    page.goto("/")
+    make = "() => { const d = new DataTransfer(); d.items.add(new File(['Site,Tag,Class\\nN,V-9,Drum'], 'a.csv')); return d }"
+    button = page.locator("a.button[href^='/uploads/new/']").first
+    button.dispatch_event("drop", {"dataTransfer": page.evaluate_handle(make)})
+    page.get_by_text("1 row is ready to commit").wait_for()
+    expect(page.get_by_label("Read as")).to_have_value("")
+    assert "Equipment register" in page.get_by_label("Read as").locator("option:checked").inner_text()

@@ -128,6 +128,13 @@ def test_an_earlier_reading_with_no_date_is_asked_its_date():
     assert rows(survey(text, answers | {"date:Previous": "2018-03-20"})) == TWO
 
 
+def test_a_least_of_the_points_beside_an_earlier_campaign_is_no_point():
+    text = TITLE + "CML,Previous date,Previous thickness,Top,Bot,Min\nA1,2018-03-20,7.5,9,8,8\nA2,2018-03-20,9,7,8,7"
+    assert rows(survey(text), "cml", "point") == {
+        (cml, point) for cml in ("A1", "A2") for point in (None, "Top", "Bot")
+    }
+
+
 def test_a_last_cml_that_happens_to_be_the_thinnest_is_no_footer():
     assert len(rows(survey(TITLE + "CML,Thickness\nA1,8.6\nA2,9.4\nN3,8.6"))) == 3
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from integrity.thinning.survey.footers import drop_footers
 from integrity.uploads.reading import Choice, Column, Question, Table
+from integrity.uploads.reading.body import TOTAL
 from integrity.uploads.reading.cells import quoted
 from integrity.uploads.reading.naming import CAMPAIGN, IGNORE
 from integrity.uploads.reading.outcome import Answers
@@ -172,6 +173,8 @@ def suggest(column: Column, table: Table) -> str:
     ratio = profile.median / np.median(np.concatenate([each.profile.numbers for each in read]))
     is_steady = len(profile.cells) < max(len(each.profile.cells) for each in read)
     if not 0.1 < ratio < 2 or profile.counts_up:
+        return IGNORE
+    if TOTAL.fullmatch(column.heading.partition(" (")[0]) and len(read) > 1 and ratio > 0.7:
         return IGNORE
     if EARLIER.search(plain(column.heading)) or re.search(r"\d\d", column.heading):
         return CAMPAIGN

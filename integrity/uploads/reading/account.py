@@ -95,15 +95,20 @@ class Accountant:
 
     def _summary(self, index: int) -> str:
         """Whether a column is, in every row, the least, the greatest or the mean of the row's values."""
-        wide = self.naming.wide
-        if len(wide) < 2 or self.naming.column(index).profile.holds != "numbers":
+        naming = self.naming
+        if len(naming.wide) < 2 or naming.column(index).profile.holds != "numbers":
             return ""
-        own, values = self._numbers(index), pd.DataFrame({each.index: self._numbers(each.index) for each in wide})
+        own = self._numbers(index)
         given = ~np.isnan(own)
-        for name, summary in (("least", "min"), ("greatest", "max"), ("mean", "mean")):
-            expected = values.agg(summary, axis=1).to_numpy()[given]
-            if given.any() and np.allclose(own[given], expected, SUMMARY_TOLERANCE if name == "mean" else 1e-9, 0):
-                return f"the {name} of the row's values"
+        values = pd.DataFrame({each.index: self._numbers(each.index) for each in naming.wide})[given]
+        # Beside an earlier campaign's column, a summary is of the latest's points.
+        points = [each.index for each in naming.wide if each.spread and each.spread.point]
+        for columns in (list(values), points):
+            for name, summary in (("least", "min"), ("greatest", "max"), ("mean", "mean")):
+                expected = values[columns].agg(summary, axis=1)
+                tolerance = SUMMARY_TOLERANCE if name == "mean" else 1e-9
+                if len(columns) > 1 and given.any() and np.allclose(own[given], expected, tolerance, 0):
+                    return f"the {name} of the row's values"
         return ""
 
     def _numbers(self, index: int) -> np.ndarray:

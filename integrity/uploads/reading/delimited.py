@@ -125,7 +125,8 @@ class Delimited:
 
     def best_grid(self, find: Callable[[Grid], Header | None]) -> Grid:
         """Split by the separator whose headings the rows under them fit; else by the best headings."""
-        ranks, refusal, is_regular = {}, None, False
+        ranks: dict[str, tuple[float, float, bool, float]] = {}
+        refusal, is_regular = None, False
         for separator in SEPARATORS:
             try:
                 head = self.grid(separator, HEAD_ROWS)
@@ -146,7 +147,7 @@ class Delimited:
             named = int(header.score) if header else 0
             # A lone heading over `0,12` is one column with decimal commas.
             split = usual > 1 and separator != " " and (not named or usual in widths[:1] or len(set(widths)) > 2)
-            ranks[separator] = (_fit(head, header), named - (separator == " ") / 2, split, np.mean(widths == usual))
+            ranks[separator] = (_fit(head, header), named - (separator == " ") / 2, bool(split), float(np.mean(widths == usual)))
         if refusal and not ranks:
             raise refusal
         grid = self.grid(max(ranks, key=lambda separator: ranks[separator]))

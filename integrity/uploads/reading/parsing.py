@@ -80,7 +80,8 @@ class Parser:
         else:
             reasons[list(faults)] = list(faults.values())
         for index in errors:
-            reasons[index] = f"The cell shows the error {quoted(cells.values[index])}, or stands under one that does."
+            or_under = ", or is a blank under one that does" * context.field.fill_down
+            reasons[index] = f"The cell shows the error {quoted(cells.values[index])}{or_under}."
         return Values(values[cells.codes], reasons[cells.codes], _repeat(context.column.heading, len(cells.codes)))
 
     def missing_unit(self, field: Field, cells: Cells) -> Unit | None:

@@ -115,9 +115,9 @@ def _ask_for_missing(naming: Naming, body: Body) -> None:
 
 def _joined(frames: list[pd.DataFrame], grid: Grid, body: Body, table: Table) -> pd.DataFrame:
     table.original = Original(grid, [column.heading for column in table.columns], body.rows)
-    table.problems, table.skipped, table.facts = (
-        list(dict.fromkeys(each)) for each in (table.problems, table.skipped, table.facts)
-    )
+    # Each table has said the same of a row that spans them.
+    table.problems, table.skipped = list(dict.fromkeys(table.problems)), list(dict.fromkeys(table.skipped))
+    table.facts = list(dict.fromkeys(table.facts))
     return pd.concat(frames, ignore_index=True)
 
 

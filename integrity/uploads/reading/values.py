@@ -130,7 +130,7 @@ class Builder:
         return self.parser.parse(cells, replace(context, unit=self.parser.missing_unit(field, cells)))
 
     def _number_points(self, read: Values) -> None:
-        numbers = np.concatenate([part.numbers for part in self.parts] or [[]])
+        numbers = np.concatenate([part.numbers for part in self.parts] or [np.zeros(0)])
         for index in np.flatnonzero(numbers):
             read.values[index] = f"{read.values[index] or ''} {numbers[index]}".strip()
 
