@@ -211,8 +211,8 @@ OUTAGES = Layout(
             Duration(units.HOURS, above=0, maximum=inputs.MOST_HOURS, usual=(0.5, 100)),
             (re.compile(_REPAIR), re.compile(r"(outage|breakdown) (duration|dur)"), "outage", "duration"),
         ),
-        Field("failed_time", "time of day of the failure", TimeOfDay()),
-        Field("restored_time", "time of day of the restoration", TimeOfDay()),
+        Field("failed_time", "hour of failure", TimeOfDay()),
+        Field("restored_time", "hour of restoration", TimeOfDay()),
         _of_order(
             "work_type",
             "type of work",
@@ -228,10 +228,10 @@ OUTAGES = Layout(
         ),
         _of_order("breakdown", "mark of a breakdown"),
         _of_order("planned", "mark of planned work"),
-        _of_order("status", "status of the order", "wo status", "system status", "estado"),
+        _of_order("status", "order status", "wo status", "system status", "estado"),
         _of_order(
             "order",
-            "number of the order",
+            "order number",
             re.compile(
                 r"(work ?order|wo|w o|order|notification|notifictn|notif|ticket|job|request)( (no|nr|number|id))?"
             ),

@@ -107,12 +107,10 @@ class Interview:
         self._settle("tool", f"What tool made {name}? For example: axial MFL.")
         text = f"How closely does the vendor say that {name} sizes depth? You can refine this later, by class."
         stated = self.arrival.rows["tolerance_pct"].median()
-        likeliest = TOLERANCES[0][0]
         if stated > 0:
             text += f" The tally gives ±{stated:g}% for most defects, perhaps at a higher confidence."
-            likeliest = min(
-                (value for value, _ in TOLERANCES), key=lambda value: (abs(int(value) - stated), -int(value))
-            )
+        # A wider one is not suggested: it discounts a defect's own growth, and so can put its dig back.
+        likeliest = "5" if stated <= 5 else "10"
         self._settle("depth_tolerance_pct", text, TOLERANCES, likeliest)
         run.vendor = self.answers.get(self._key("vendor"), run.vendor)[:200]
 

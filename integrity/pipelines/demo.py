@@ -70,4 +70,12 @@ def _invented_line() -> None:
     Zone.objects.create(pipeline=pipeline, name="Farmland", to_m=2800, safety_class="medium")
     Zone.objects.create(pipeline=pipeline, name="Village", from_m=2800, safety_class="high")
     for age, rows in zip(ages, invented.tallies(ages), strict=True):
+        # On an invented grid, across a valley.
+        along = rows["distance_m"]
+        place = {
+            "easting": 10_000 + 0.8 * along,
+            "northing": 20_000 + 0.6 * along,
+            "elevation_m": 40 + abs(along - 2500) / 50,
+        }
+        rows = rows.assign(**{name: values.round(2) for name, values in place.items()})
         _add_run(pipeline, rows, date=add_years(since, age), tool="Invented MFL", depth_tolerance_pct=5)

@@ -31,7 +31,7 @@ class HistorianTime(Timestamp):
         if zoned.sum() > bare.sum():
             why = "has no time zone, though the other times do."
             faults |= {int(index): f"{quoted(texts[index])} {why}" for index in np.flatnonzero(bare)}
-        elif not _UTC_HEADING.search(context.column.heading):
+        elif bare.any() and not _UTC_HEADING.search(context.column.heading):
             why = "has a time zone, though the other times do not."
             faults |= {int(index): f"{quoted(texts[index])} {why}" for index in np.flatnonzero(zoned)}
             context.note(LOCAL)

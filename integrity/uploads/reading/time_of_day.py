@@ -25,10 +25,12 @@ class TimeOfDay(Kind):
     def parse(self, cells: np.ndarray, context: Context) -> Parsed:
         texts = [as_text(cell) for cell in cells]
         given = [text for text in texts if not is_blank(text)]
-        if all(map(_FRACTION.fullmatch, given)):
+        if given and all(map(_FRACTION.fullmatch, given)):
             context.note("fractions of a day")
             values = [np.nan if is_blank(text) else round(DAY_S * float(text.replace(",", "."))) for text in texts]
-        elif all(text.isascii() and text.isdigit() for text in given) and (longest := max(map(len, given))) > 2:
+        elif (
+            given and all(text.isascii() and text.isdigit() for text in given) and (longest := max(map(len, given))) > 2
+        ):
             # A spreadsheet drops the leading zeros.
             padded = (text.zfill(6) if longest > 4 else text.zfill(4) + "00" for text in texts)
             context.note("hhmmss" if longest > 4 else "hhmm")
