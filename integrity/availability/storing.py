@@ -10,6 +10,7 @@ from django.utils import timezone
 from analytics.availability.inputs import RANGES, range_problems
 from analytics.availability.notices import listed
 from analytics.availability.structure import MOST_COMPONENTS
+from integrity.accounts.locks import lock_in_order
 from integrity.analyses.queueing import refresh
 from integrity.assets import history
 from integrity.availability.models import DATA_FIELDS, Component, System
@@ -94,6 +95,8 @@ def _overwrite(pairs: list[tuple[Component, Component]]) -> None:
 
 
 def system_to_undo(upload: Upload) -> System:
+    # Before their system, as an edit of one of them takes its locks.
+    lock_in_order(Component.objects.filter(system=upload.receipt["system"]).only("pk"))
     system = upload.writable(System).select_for_update(no_key=True).filter(pk=upload.receipt["system"]).first()
     if not system:
         raise Refused("The system has been deleted, or you may not change it.")
