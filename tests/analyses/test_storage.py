@@ -18,7 +18,8 @@ from integrity.analyses.payloads import Piece
 from integrity.analyses.queueing import analyse, submit
 from integrity.assets.history import Change
 from integrity.assets.models import Site
-from integrity.plan.models import Deferral, Item
+from integrity.plan.models import Deferral, Item, MovedDate
+from integrity.thinning.track_record.models import Trial
 from integrity.valves import store
 from integrity.valves.models import History
 from tests.support.passing_time import days_later, valve
@@ -132,6 +133,24 @@ def test_only_what_nothing_rests_on_is_pruned_and_a_mirror_is_told(vessel, admin
     told = api.get("/api/v1/changes/?action=deleted").json()["results"]
     gone = [row["record_id"] for row in told if row["model"] == "analyses.analysis"]
     assert sorted(gone) == [plain.pk, cancelled.pk]
+
+
+def test_the_track_record_and_the_dates_moved_by_an_upgrade_survive(vessel):
+    site, earlier = vessel.site, again(vessel)
+    facts = {"kind": "thinning", "was_stale": False, "upgraded_at": timezone.now()}
+    moved = MovedDate.objects.create(equipment=vessel, previous_analysis=earlier, analysis=changed(vessel), **facts)
+    changed(vessel)
+    other = surveyed(tag="E-2", years=(2010, 2014, 2018), site=site)
+    scored = again(other)
+    Analysis.objects.filter(pk=scored.pk).update(finished_at="2018-06-01T12:00Z")
+    campaign = other.campaigns.create(date=dt.date(2021, 1, 1))
+    campaign.readings.create(cml=other.components.get().cmls.get(name="S1"), thickness_mm=30.2)
+    spare = again(other)
+    again(other)
+    age(31)
+    assert pruning.prune() == 1 and not Analysis.objects.filter(pk=spare.pk).exists()
+    assert Trial.objects.get(equipment=other, made="at-the-time").analysis == scored
+    assert MovedDate.objects.values_list("previous_analysis", "analysis").get() == (earlier.pk, moved.analysis_id)
 
 
 def test_the_period_runs_from_when_it_was_superseded(vessel):
