@@ -137,7 +137,7 @@ def test_only_what_nothing_rests_on_is_pruned_and_a_mirror_is_told(vessel, admin
 
 def test_the_track_record_and_the_dates_moved_by_an_upgrade_survive(vessel):
     site, earlier = vessel.site, again(vessel)
-    facts = {"kind": "thinning", "was_stale": False, "upgraded_at": timezone.now()}
+    facts = {"kind": "thinning", "was_stale": False, "reanalysed": True, "upgraded_at": timezone.now()}
     moved = MovedDate.objects.create(equipment=vessel, previous_analysis=earlier, analysis=changed(vessel), **facts)
     changed(vessel)
     other = surveyed(tag="E-2", years=(2010, 2014, 2018), site=site)
