@@ -61,12 +61,14 @@ class RetryMiddleware(RetryChangedMiddleware):
                 locks.back_off(tries)
                 return _repeat(request)
             except Exception as next_error:
-                if not (
-                    locks.is_deadlock(next_error) or locks.is_busy(next_error) or isinstance(next_error, RecordChanged)
-                ):
+                if not _is_clash(next_error):
                     raise
                 error = next_error
         return _refusal(request)
+
+
+def _is_clash(error: Exception) -> bool:
+    return locks.is_deadlock(error) or locks.is_busy(error) or isinstance(error, RecordChanged)
 
 
 def _can_repeat(request: Any) -> bool:
