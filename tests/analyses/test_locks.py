@@ -1,5 +1,6 @@
 """The order of locks, shown with a second connection to PostgreSQL; and retries, shown on either database."""
 
+import dataclasses
 import datetime as dt
 import threading
 import time
@@ -18,9 +19,9 @@ from integrity.accounts import locks
 from integrity.analyses import jobs, pruning, queueing, signals
 from integrity.analyses.job import Job
 from integrity.analyses.models import Analysis
+from integrity.analyses.sources import SOURCES
 from integrity.assets.models import Equipment, Site
 from integrity.plan.models import Item
-from integrity.thinning import inputs
 from integrity.thinning.models import Reading
 from integrity.uploads.models import Upload
 from tests.support.records import POLARIZATION, run_queued, surveyed
@@ -131,14 +132,15 @@ def test_pruning_passes_over_what_is_locked():
 
 @on_postgres
 def test_an_input_is_of_one_moment(monkeypatch):
-    equipment, read_components = surveyed(), inputs._components
+    equipment, source = surveyed(), SOURCES["thinning"]
 
-    def rename_and_read(*arguments):
+    def rename_and_build(subject):
+        """By now the worker has asked what the subject lacks."""
         with elsewhere(lambda: equipment.components.update(name="Renamed")):
             pass
-        return read_components(*arguments)
+        return source.build_input(subject)
 
-    monkeypatch.setattr(inputs, "_components", rename_and_read)
+    monkeypatch.setitem(SOURCES, "thinning", dataclasses.replace(source, build_input=rename_and_build))
     run_queued()
     analysis = Analysis.objects.get()
     assert (analysis.status, analysis.input["components"][0]["name"]) == ("done", "Shell")
