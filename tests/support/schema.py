@@ -65,8 +65,12 @@ def faults(method, path, status, media_type, body):
         return []
     value = json.loads(body)
     if template == f"{PREFIX}analyses/{{id}}/" and value.get("result") is not None:
-        # Its own kind's, since any kind's would do for the route.
-        return misfits(value["result"], f"{value['kind']}.result") or misfits(value, content[media_type]["schema"])
+        # Its own kind's, since any kind's would do for the route. A test's server may add a kind that has none.
+        own = f"{value['kind']}.result"
+        if own not in document()["components"]["schemas"]:
+            value["result"] = None
+        elif found := misfits(value["result"], own):
+            return found
     return misfits(value, content[media_type]["schema"])
 
 
