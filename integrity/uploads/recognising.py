@@ -14,6 +14,8 @@ from .registry import KINDS, Importer, Refused
 KEY, ANYWAY, AUTO = "kind", "anyway", "auto"
 # What a needed column counts, beside 1 for any other; and how far ahead a kind must be for nobody to be asked.
 NEEDED, CLEAR_LEAD = 3.0, 1.5
+# With a needed column unknown, the others must count this much.
+ENOUGH_IN_PART = 5.0
 _TIME_OF_DAY = re.compile(r"[T ](?!00?:00)\d\d?:\d\d|:(?!00)\d\d")
 
 
@@ -34,7 +36,7 @@ def tell_kind(file: IO[bytes], answers: Answers, expected: str = "") -> Importer
     near = [name for name in ranked if fits[name].score > fits[ranked[0]].score - CLEAR_LEAD]
     if expected in near or (expected and not any(fit.complete for fit in fits.values())):
         return KINDS[expected]
-    if len(near) == 1 and fits[near[0]].score >= NEEDED * (1 if fits[near[0]].complete else 2):
+    if len(near) == 1 and fits[near[0]].score >= (NEEDED if fits[near[0]].complete else ENOUGH_IN_PART):
         return KINDS[near[0]]
     choices = tuple((name, KINDS[name].label) for name in dict.fromkeys([*ranked, *KINDS]))
     likeliest = ranked[0] if ranked and fits[ranked[0]].score > 0 else ""

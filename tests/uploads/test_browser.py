@@ -33,7 +33,11 @@ def test_a_file_goes_from_drop_to_dashboard_with_one_screen_of_questions_and_is_
 
 def test_a_file_dropped_on_a_pages_upload_button_goes_to_its_preview(page):
     page.goto("/")
-    make = "() => { const d = new DataTransfer(); d.items.add(new File(['Site,Tag,Class\\nN,V-9,Drum'], 'a.csv')); return d }"
+    make = """() => {
+        const dragged = new DataTransfer();
+        dragged.items.add(new File(["Site,Tag,Class\\nN,V-9,Drum"], "register.csv"));
+        return dragged;
+    }"""
     button = page.locator("a.button[href^='/uploads/new/']").first
     button.dispatch_event("drop", {"dataTransfer": page.evaluate_handle(make)})
     page.get_by_text("1 row is ready to commit").wait_for()

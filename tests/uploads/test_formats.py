@@ -77,7 +77,5 @@ def test_a_survey_with_design_columns_is_still_a_survey(uploader):
     text += "N,U,P-1,Piping,Run,Pipe,219,3,S1,2016-09-14,8\n"
     assert uploader.preview(text).state == "ready"
     assert uploader.preview(text, "register").preview["questions"][0]["key"] == "kind"
-    assert (
-        uploader.preview(text, "register", answers={"kind": "anyway", "column:Thickness (mm)": "ignore"}).state
-        == "ready"
-    )
+    unread = {f"column:{heading}": "ignore" for heading in ("CML", "Date", "Thickness (mm)")}
+    assert uploader.preview(text, "register", answers={"kind": "anyway", **unread}).state == "ready"

@@ -35,7 +35,7 @@ def asked(table):
         "CML,Date,Thickness (nominal) [mm],Thickness (actual) [mm]\nA1,2018-03-20,10,9.4\nA1,2022-05-17,10,8.6",
         ",,Nominal,Measured\nCML,Date,Thickness (mm),Thickness (mm)\nA1,2018-03-20,10,9.4\nA1,2022-05-17,10,8.6",
         "CML,Prev date,Prev thk (mm),Date,Thk (mm)\nA1,2018-03-20,9.4,2022-05-17,8.6",
-        "CML,Previous reading (mm),Current reading (mm),Previous date,Inspection date\nA1,9.4,8.6,2018-03-20,2022-05-17",
+        "CML,Previous reading (mm),Current reading (mm),Previous date,Survey date\nA1,9.4,8.6,2018-03-20,2022-05-17",
         "CML,Last thickness (mm),Last inspection date,Thickness (mm),Date\nA1,9.4,2018-03-20,8.6,2022-05-17",
         "CML,Initial (mm),Initial date,Latest thickness (mm),Latest date\nA1,9.4,2018-03-20,8.6,2022-05-17",
         "CML,Original date,Original thickness (mm),Date 1,Thickness 1 (mm)\nA1,2018-03-20,9.4,2022-05-17,8.6",

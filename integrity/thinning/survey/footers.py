@@ -12,6 +12,7 @@ from integrity.uploads.reading.outcome import Answers
 from integrity.uploads.reading.words import plain
 
 MOST_FOOTERS = 6
+LOOKED_AT_ROWS = 1000
 # A mean is rounded to the digits of the readings.
 MEAN_TOLERANCE = 0.006
 _LIMIT = re.compile(r"(\w+ )?(nominal|required|retirement|t ?min|t ?nom|allowance|rate|life|loss|limit)( [a-z]+){0,3}")
@@ -23,22 +24,27 @@ def drop_footers(table: Table, answers: Answers) -> None:
             _skip(table, name)
         elif not name[-1].isdigit() and _LIMIT.fullmatch(plain(name)):
             _decide(table, answers, name, "is named as a limit or a result is")
-    tail = table.frame[table.frame["row"].isin(np.unique(table.frame["row"])[-MOST_FOOTERS:])]
-    rows = list(tail.drop_duplicates("row").sort_values("row")[["row", "cml"]].itertuples(index=False))
-    shapes = (
-        table.frame.loc[table.frame["row"] < min((row for row, _ in rows), default=0), "cml"].tail(1000).map(_shape)
-    )
-    seen, first = set(shapes), None
-    for row, name in rows:
-        if seen and _shape(name) not in seen:
-            first = first or row
-        elif not any(map(str.isdigit, name)) and not any("0" in shape for shape in seen) and seen:
-            first = row
-        else:
-            first = None
-            seen.add(_shape(name))
-        if first and (summary := _summary(table.frame, first, row)):
+    for first, row, name in _odd_last_rows(table.frame):
+        if summary := _summary(table.frame, first, row):
             _decide(table, answers, name, f"in row {row} is the {summary} of the readings above it")
+
+
+def _odd_last_rows(frame: pd.DataFrame) -> list[tuple[int, int, str]]:
+    """The last rows whose names are unlike the CMLs above: the row where such names start, its own, and its name."""
+    end = frame.loc[frame["row"] > frame["row"].max() - LOOKED_AT_ROWS, ["row", "cml"]]
+    named = list(end.drop_duplicates("row").sort_values("row").itertuples(index=False))
+    seen = {_shape(name) for _, name in named[:-MOST_FOOTERS] or named[:1]}
+    odd: list[tuple[int, int, str]] = []
+    for row, name in named[1:][-MOST_FOOTERS:]:
+        if _shape(name) not in seen:
+            odd.append((odd[0][0] if odd else row, row, name))
+        elif any("0" in shape for shape in seen):
+            seen |= {_shape(earlier) for _, _, earlier in odd}
+            odd = []
+        else:
+            # Where every name is a word, any row might be the first footer.
+            odd.append((row, row, name))
+    return odd
 
 
 def _shape(name: str) -> str:
@@ -51,7 +57,7 @@ def _summary(frame: pd.DataFrame, first: int, row: int) -> str:
     own = frame[frame["row"] == row].fillna({"point": ""})
     key = ["date", "point"]
     above = frame[(frame["row"] < first) & frame["date"].isin(own["date"])].fillna({"point": ""})
-    if above["row"].nunique() < 2 or (frame["cml"] == own["cml"].iloc[0]).sum() > len(own):
+    if own.empty or above["row"].nunique() < 2 or (frame["cml"] == own["cml"].iloc[0]).sum() > len(own):
         return ""
     for scope in (above, above[above["equipment"] == own["equipment"].iloc[0]]):
         if scope.empty:

@@ -147,7 +147,12 @@ class Delimited:
             named = int(header.score) if header else 0
             # A lone heading over `0,12` is one column with decimal commas.
             split = usual > 1 and separator != " " and (not named or usual in widths[:1] or len(set(widths)) > 2)
-            ranks[separator] = (_fit(head, header), named - (separator == " ") / 2, bool(split), float(np.mean(widths == usual)))
+            ranks[separator] = (
+                _fit(head, header),
+                named - (separator == " ") / 2,
+                bool(split),
+                float(np.mean(widths == usual)),
+            )
         if refusal and not ranks:
             raise refusal
         grid = self.grid(max(ranks, key=lambda separator: ranks[separator]))

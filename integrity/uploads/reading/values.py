@@ -59,7 +59,7 @@ class Builder:
         naming, table = self.naming, self.naming.table
         fields = {**naming.layout.by_name, **{name: source.field for name, source in naming.single.items()}}
         table.original = self.filler.original
-        read = {name: self._field(field) for name, field in fields.items()}
+        read = {name: self._field(field) for name, field in fields.items() if not self._is_absent(field)}
         if table.questions:
             return table.frame.iloc[:0]
         rows = self.body.rows[self.positions] + 1
@@ -83,8 +83,22 @@ class Builder:
         table.problems += dict.fromkeys(problems)
         order = np.flatnonzero(keep & ~bad)
         order = order[np.argsort(rows[order], kind="stable")]
-        series = {name: pd.Series(column.values[order], dtype=column.values.dtype) for name, column in read.items()}
+        values = {
+            name: read[name].values[order] if name in read else self._blanks(fields[name], len(order))
+            for name in fields
+        }
+        series = {name: pd.Series(column, dtype=column.dtype, copy=False) for name, column in values.items()}
         return pd.DataFrame({**series, "row": rows[order]}, copy=False)
+
+    def _is_absent(self, field: Field) -> bool:
+        """Most fields are in no column, title or heading, and a large file should not pay for them."""
+        wide = self.naming.layout.wide
+        is_spread = wide and field.name in (wide.value, wide.date, wide.point, wide.name)
+        return not (field.required or is_spread or field.name in self.naming.single or self.filler.statements(field))
+
+    def _blanks(self, field: Field, length: int) -> np.ndarray:
+        context = self.parser.context(field, Column("", field.label, []))
+        return np.repeat(self.parser.parse(Cells.constant("", 1), context).values, length)
 
     def _with_data(self, fields: dict[str, Field], read: dict[str, Values], rows: np.ndarray) -> np.ndarray:
         keep = np.ones(len(rows), bool)
