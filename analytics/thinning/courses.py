@@ -79,9 +79,15 @@ class Course:
 class Courses:
     cml: Cml
     lead: Course | None
-    """Its thinnest walls, which stand for it among the other CMLs. None with no wall."""
+    """Its thinnest walls. None with no wall."""
     dated: list[Course]
     """Those that set its life and date."""
+
+    @property
+    def pooled(self) -> Course | None:
+        """The one that speaks for it among the rates: its thinnest walls, or a point with a rate if they have none."""
+        measured = (course for course in (self.lead, *self.dated) if course and course.evidence)
+        return next(measured, self.lead)
 
 
 def courses_of(cml: Cml, errors: Errors) -> Courses:

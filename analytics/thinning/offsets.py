@@ -10,6 +10,8 @@ from analytics.thinning.residuals import LEAST_INFORMATION, Survey
 STANDS_OUT_SD = 4
 # A smaller offset is within what calibration usually leaves.
 LEAST_NAMED_MM = 0.15
+# Among a few readings, chance alone can look like a large offset, so they are weighed against this many that show none.
+DOUBT_IN_READINGS = 3
 
 
 class Offsets(NamedTuple):
@@ -47,7 +49,7 @@ def _spread_mm(survey: Survey, pulls_mm: Floats, explained: int, ut_sd_mm: float
     if left < 1:
         return 0.0
     squares = float(np.sum((patterns.T @ pulls_mm) ** 2 / strengths))
-    return float(np.sqrt(max(squares / left - ut_sd_mm**2, 0) / strengths.mean()))
+    return float(np.sqrt(max(squares / left - ut_sd_mm**2, 0) / (strengths.mean() + DOUBT_IN_READINGS)))
 
 
 def _next_to_stand_out(survey: Survey, named: list[int], ut_sd_mm: float) -> int | None:

@@ -53,10 +53,12 @@ def widened_quantile(rate_mm_y: float, median_mm_y: float, probability: float, s
 
 def project(cmls: list[Courses], gauge: Gauge, prior: Prior, nodes: int) -> Projections:
     leads = [cml.lead for cml in cmls if cml.lead]
-    lines = [lead.evidence for lead in leads]
+    members = [course for cml in cmls if (course := cml.pooled)]
+    lines = [member.evidence for member in members]
     pooled = pool([Rates(line.rate, None, "reading") if line else None for line in lines], prior, nodes)
-    tables = dict(zip(leads, pooled.tables, strict=True))
-    tables |= _other_points([course for cml in cmls for course in cml.dated if course not in tables], pooled)
+    tables = dict(zip(members, pooled.tables, strict=True))
+    courses = dict.fromkeys([*leads, *(course for cml in cmls for course in cml.dated)])
+    tables |= _other_points([course for course in courses if course not in tables], pooled)
     levers = [line.per_offset for line in lines if line]
     shared_sd_mm_y = gauge.offset_sd_mm * float(np.median(levers)) if levers else 0.0
     usual_mm_y = float(read_table(pooled.posterior.table, 0.5))

@@ -13,7 +13,7 @@ Integers = NDArray[np.intp]
 SHORTEST_SLOPE_Y = 0.08
 FEWEST_SPOTS_FOR_OFFSET = 3
 # In readings' worth. Below it lies what the lines absorb, such as offsets that drift steadily.
-LEAST_INFORMATION = 0.25
+LEAST_INFORMATION = 0.4
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Survey:
     @cached_property
     def has_offset(self) -> NDArray[np.bool_]:
         """The campaigns with enough spots to tell their offset from gauge error."""
-        return (self._by_spot_and_campaign(self.freedom) > 1e-6).sum(axis=0) >= FEWEST_SPOTS_FOR_OFFSET
+        return (self._by_spot_and_campaign(self.freedom) > 0.02).sum(axis=0) >= FEWEST_SPOTS_FOR_OFFSET
 
     @cached_property
     def information(self) -> Floats:

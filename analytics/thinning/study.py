@@ -60,7 +60,7 @@ def study_before(day: dt.date, data: ThinningInput, prior: Prior, nodes: int) ->
         "cmls": [_before(day, override) for override in data.cmls],
     }
     cmls, learnt = _courses(data.model_copy(update=known))
-    if not any(cml.lead and cml.lead.evidence for cml in cmls):
+    if not any(cml.pooled and cml.pooled.evidence for cml in cmls):
         return None
     return Study(cmls, learnt, project(cmls, learnt.gauge, prior, nodes))
 
