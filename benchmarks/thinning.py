@@ -12,14 +12,17 @@ from scipy import optimize, stats
 
 import analytics
 from analytics.contract import Floats, years_between
+from analytics.thinning.forecast import reading_forecast
 from analytics.thinning.priors import fleet_fits
 from benchmarks.measure import Report, allocated_mb, process_peak_mb, reference_data, run_parts, timed
+from benchmarks.thinning_surveys import SETTINGS, score
 
 PERCENTILES = {"p50": 0.5, "p80": 0.8, "p90": 0.9}
 DRAWS_PER_SHELL = 30
 # A gauge error of 0.25 mm on readings six years apart.
 RATE_SD_MM_Y = 0.06
 LINE_UT_SD_MM = 0.68
+SURVEYS = 100
 
 
 def _true_rates(count: int, rng: np.random.Generator) -> Floats:
@@ -135,7 +138,7 @@ def _rows(file: Path) -> list[dict[str, str]]:
     return list(csv.DictReader(file.read_text(encoding="utf-8-sig").splitlines()))
 
 
-def line_misses_mm(folder: Path) -> dict[str, list[float]]:
+def line_misses_mm(folder: Path, ut_sd_mm: float | None = None) -> dict[str, list[float]]:
     """By method, the miss on each joint that all three runs read. The analysis never sees the last run."""
     walls: dict[str, dict[dt.date, float]] = defaultdict(dict)
     for row in _rows(folder / "line-24in-joint-minima.csv"):
@@ -147,18 +150,23 @@ def line_misses_mm(folder: Path) -> dict[str, list[float]]:
         for date, wall in joint.items()
         if date != hidden
     ]
-    data = {"components": [{"name": "pipe"}], "readings": readings, "ut_sd_mm": LINE_UT_SD_MM}
-    cmls = analytics.run("thinning", data)["cmls"]
+    result = analytics.run("thinning", {"components": [{"name": "pipe"}], "readings": readings, "ut_sd_mm": ut_sd_mm})
+    joints = {name: joint for name, joint in walls.items() if len(joint) == 3}
+    rates = {name: (joint[first] - joint[second]) / years_between(first, second) for name, joint in joints.items()}
+    mean_rate, years = float(np.mean(list(rates.values()))), years_between(second, hidden)
     misses = defaultdict(list)
-    for name, joint in walls.items():
-        if len(joint) == 3:
-            cml = cmls[name]
-            years = years_between(dt.date.fromisoformat(cml["last_on"]), hidden)
-            for method in ("posterior", "forecast"):
-                loss = max(cml[f"{method}_mm_y"]["p50"], 0) * years
-                misses[method].append(abs(cml["last_thickness_mm"] - loss - joint[hidden]))
-            own = max(joint[first] - joint[second], 0) / years_between(first, second)
-            misses["own"].append(abs(joint[second] - own * years_between(second, hidden) - joint[hidden]))
+    for name, joint in joints.items():
+        band = reading_forecast(result, name, hidden)
+        assert band
+        forecasts = {
+            "forecast": band[1],
+            "no-loss": joint[second],
+            "mean": joint[second] - mean_rate * years,
+            "own": joint[second] - max(rates[name], 0) * years,
+        }
+        for method, wall in forecasts.items():
+            misses[method].append(abs(wall - joint[hidden]))
+        misses["beyond-band"].append(max(band[0] - joint[hidden], joint[hidden] - band[2], 0))
     return misses
 
 
@@ -168,18 +176,40 @@ def real(report: Report) -> None:
         report.skip("REMANENT_REFERENCE_DATA is not set")
         return
     misses = line_misses_mm(folder)
+    no_loss_mm = float(np.mean(misses["no-loss"]))
+    gains = np.subtract(misses["no-loss"], misses["forecast"])
     report.figure("joints read in all three runs", len(misses["own"]))
-    report.figure("mean miss, posterior rate", float(np.mean(misses["posterior"])), "mm", at_most=0.75)
-    report.figure("mean miss, forecast rate (outliers kept)", float(np.mean(misses["forecast"])), "mm")
+    report.figure("mean miss, the forecast", float(np.mean(misses["forecast"])), "mm", at_most=round(no_loss_mm, 3))
+    report.figure("mean miss, no further loss", no_loss_mm, "mm")
+    report.figure("standard error of the difference", float(stats.sem(gains)), "mm")
+    report.figure("mean miss, the mean rate", float(np.mean(misses["mean"])), "mm")
     report.figure("mean miss, each joint's own rate", float(np.mean(misses["own"])), "mm")
+    report.figure("readings inside the 80% band", 100 * float(np.mean(np.equal(misses["beyond-band"], 0))), "%")
+    given = line_misses_mm(folder, LINE_UT_SD_MM)["forecast"]
+    report.figure(f"mean miss, given a gauge error of {LINE_UT_SD_MM} mm", float(np.mean(given)), "mm")
     rates = np.array([float(row["corrosion_rate_mm_per_year"]) for row in _rows(folder / "riser-rates.csv")])
     predictive = analytics.run("rate-distribution", {"rates_mm_y": rates.tolist()})["predictive_mm_y"]
     for name, rate in predictive.items():
         report.figure(f"riser {name.upper()}, above {np.mean(rates <= rate):.0%} of {rates.size} rates", rate, "mm/y")
 
 
+def forecast(report: Report) -> None:
+    for setting in SETTINGS:
+        report.section(f"{SURVEYS} simulated surveys with no gauge error given: {setting.name}")
+        scores = score(setting, range(SURVEYS))
+        rate, cautious = scores["posterior_mm_y"], scores["forecast_mm_y"]
+        limits = {"at_least": 70} if setting.offset_mm else {"at_least": 76, "at_most": 86}
+        report.figure("the 80% band holds the true rate", 100 * float(np.mean(rate.held)), "%", **limits)
+        report.figure("error, as a share of a least-squares line's", rate.error_ratio, at_most=1.1 * setting.reach)
+        report.figure("with fast CMLs kept fast: the band holds", 100 * float(np.mean(cautious.held)), "%")
+        report.figure("with fast CMLs kept fast: error", cautious.error_ratio)
+        report.figure("last campaign hidden: the band holds its readings", 100 * rate.readings_held, "%")
+        for name, method in (("forecast", "p50_mm"), ("no further loss", "no_loss_mm"), ("mean rate", "mean_rate_mm")):
+            report.figure(f"last campaign hidden: mean miss, {name}", rate.miss_mm(method), "mm")
+
+
 # Speed comes first, so that the peak of the process is the analysis's own.
-PARTS = {"speed": speed, "grid": grid, "real": real, "coverage": coverage}
+PARTS = {"speed": speed, "grid": grid, "real": real, "coverage": coverage, "forecast": forecast}
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy.special import chdtr, ndtri
 from analytics.contract import DAYS_PER_YEAR, Floats
 from analytics.thinning.campaigns import Campaign, group_days
 from analytics.thinning.cml import Cml
-from analytics.thinning.code_rules import Wall
+from analytics.thinning.code_rules import ONE_MONTH, Wall
 from analytics.thinning.gauge_results import CampaignQuality, Gauge
 from analytics.thinning.inputs import DEFAULT_UT_SD_MM, ThinningInput
 from analytics.thinning.offsets import campaign_offsets
@@ -20,6 +21,7 @@ from analytics.thinning.residuals import LEAST_INFORMATION, Survey
 # Of ln(gauge error): two items in three lie within a factor of two of the prior.
 PRIOR_SPREAD = 0.7
 ENOUGH_FREEDOM = 5
+TRUSTED_FREEDOM = 10
 OUTLIER_SD = 4
 MOST_OUTLIER_PASSES = 8
 FINEST_SD_MM = 0.01
@@ -41,6 +43,8 @@ def lean_on_prior(measured_mm: float, freedom: float, prior_mm: float) -> float:
     """The geometric mean of the posterior, from a chi-squared likelihood and a log-normal prior."""
     if freedom <= 0:
         return prior_mm
+    # A few readings can agree by luck, or because one hand took them all.
+    measured_mm = max(measured_mm, prior_mm * (1 - freedom / TRUSTED_FREEDOM))
     ends = np.log([measured_mm, prior_mm])
     logs = np.linspace(ends.min() - 3, ends.max() + 3, 1500)
     likelihood = -freedom * (logs + measured_mm**2 * np.exp(-2 * logs) / 2)
@@ -50,7 +54,7 @@ def lean_on_prior(measured_mm: float, freedom: float, prior_mm: float) -> float:
 
 def learn(cmls: list[Cml], data: ThinningInput) -> Learnt:
     metals = [metal for cml in cmls for metal in cml.metals() if metal.walls]
-    series = [walls for metal in metals for walls in _series(metal)]
+    series = [_without_copies(walls) for metal in metals for walls in _series(metal)]
     campaigns = group_days(wall.date for walls in series for wall in walls)
     survey = _survey(series, [repeats for metal in metals for repeats in metal.repeats_mm], campaigns)
     prior_mm, floor_mm = prior_sd_mm(data), _rounding_sd_mm(survey.walls_mm)
@@ -97,6 +101,15 @@ def _series(cml: Cml) -> list[list[Wall]]:
     return by_point if by_point and spare >= len(cml.walls) - 2 else [cml.walls]
 
 
+def _without_copies(walls: list[Wall]) -> list[Wall]:
+    """A check that repeats a reading to the last digit may be a copy of it, and says nothing of the gauge."""
+    return walls[:1] + [
+        wall
+        for before, wall in pairwise(walls)
+        if wall.thickness_mm != before.thickness_mm or wall.date - before.date >= ONE_MONTH
+    ]
+
+
 def _campaign_of(campaigns: list[Campaign], days: list[dt.date]) -> np.ndarray:
     starts = [campaign.start_on.toordinal() for campaign in campaigns]
     return np.searchsorted(starts, [day.toordinal() for day in days], side="right") - 1
@@ -130,7 +143,7 @@ def _without_outliers(survey: Survey, prior_mm: float, floor_mm: float) -> Surve
         errors_mm = survey.robust_errors_mm()
         typical_mm = max(float(np.quantile(errors_mm[survey.freedom > 1e-6], 0.6) / ndtri(0.8)), floor_mm)
         # Among a few readings one wrong one is most of the scatter, so only many can overrule the prior.
-        scale_mm = min(lean_on_prior(typical_mm, freedom / 3, prior_mm), prior_mm * (1 + freedom / 4))
+        scale_mm = min(lean_on_prior(typical_mm, freedom / 2, prior_mm), prior_mm * (1 + freedom / 4))
         worst_mm = np.zeros(survey.spot.max() + 1)
         np.maximum.at(worst_mm, survey.spot, errors_mm)
         # A long record may hold many, and one wrong reading pulls its others far less than half as far.

@@ -14,11 +14,12 @@ from analytics.thinning.forecast import Start
 from analytics.thinning.gauge_results import Gauge
 from analytics.thinning.likelihood import Likelihood
 from analytics.thinning.lines import Line
-from analytics.thinning.mixture import SCORES, read_table
+from analytics.thinning.mixture import SCORES, read_table, table_band
 from analytics.thinning.pooling import Pool, pool, stands_out
 from analytics.thinning.priors import Prior
 
 MEDIAN = SCORES.size // 2
+BAND_WIDTH_SD = 2 * float(ndtri(0.9))
 FEWEST_TO_DRAW_WALLS = 5
 
 
@@ -59,25 +60,36 @@ def project(cmls: list[Courses], gauge: Gauge, prior: Prior, nodes: int) -> Proj
     tables = dict(zip(members, pooled.tables, strict=True))
     courses = dict.fromkeys([*leads, *(course for cml in cmls for course in cml.dated)])
     tables |= _other_points([course for course in courses if course not in tables], pooled)
-    levers = [line.per_offset for line in lines if line]
-    shared_sd_mm_y = gauge.offset_sd_mm * float(np.median(levers)) if levers else 0.0
+    shared_sd_mm_y = _shared_sd_mm_y([line for line in lines if line], gauge)
     usual_mm_y = float(read_table(pooled.posterior.table, 0.5))
     projections = {}
     for course, table in tables.items():
-        line = course.evidence
-        posterior = widened(table, _unpooled_sd_mm_y(line, table, gauge) if line else shared_sd_mm_y)
+        posterior = widened(table, _unpooled_sd_mm_y(course.evidence, table, gauge, shared_sd_mm_y))
         forecast = _never_below_measured(course, posterior, usual_mm_y, gauge.offset_sd_mm)
         projections[course] = Projection(posterior, forecast, _start(course, forecast, gauge))
     _draw_walls_together(leads, projections, gauge)
     return Projections(pooled, projections, shared_sd_mm_y)
 
 
-def _unpooled_sd_mm_y(line: Line, table: Floats, gauge: Gauge) -> float:
+def _shared_sd_mm_y(lines: list[Line], gauge: Gauge) -> float:
+    if not lines:
+        return 0.0
+    weights = [1 / max(line.rate.sd_mm_y, 1e-6) ** 2 for line in lines]
+    return gauge.offset_sd_mm * float(np.average([line.per_offset for line in lines], weights=weights))
+
+
+def _unpooled_sd_mm_y(line: Line | None, table: Floats, gauge: Gauge, shared_sd_mm_y: float) -> float:
     """The errors that every CML shares, so that pooling cannot remove them: offsets, and a learnt gauge error's own."""
+    if line is None:
+        return shared_sd_mm_y
+    # A line too noisy to count for much passes on little of its own offsets, and takes the equipment's.
+    low, _, high = table_band(table)
+    own_share = min(((high - low) / (BAND_WIDTH_SD * line.rate.sd_mm_y)) ** 2, 1) if line.rate.sd_mm_y else 1.0
+    offsets_mm_y = own_share * gauge.offset_sd_mm * line.per_offset + (1 - own_share) * shared_sd_mm_y
     doubt = sqrt(2 / gauge.degrees_of_freedom) if gauge.source == "readings" else 0.0
     # How far a rate is drawn toward the others goes with the gauge's variance, whose relative error is `doubt`.
     drawn_mm_y = min(abs(line.rate.mm_y - float(table[MEDIAN])), 3 * line.rate.sd_mm_y)
-    return hypot(gauge.offset_sd_mm * line.per_offset, doubt * drawn_mm_y)
+    return hypot(offsets_mm_y, doubt * drawn_mm_y)
 
 
 def _other_points(courses: list[Course], pooled: Pool) -> dict[Course, Floats]:

@@ -46,7 +46,7 @@ def test_us_units_reach_the_charts_and_tables(dashboard, signed_in):
 
 def test_without_design_data_rates_show_and_the_page_asks(dashboard):
     page = dashboard(surveyed(design={}))
-    assert "Enter design data for Shell" in page.text and "A due date needs design data" in page.text
+    assert "Enter design data for Shell" in page.text and "needs design data" in page.text
     assert set(charts_in(page)) == CHARTS - {"maop", "chance"}
 
 

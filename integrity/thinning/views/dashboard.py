@@ -22,7 +22,7 @@ from integrity.thinning.figures import backtest, forecast, rates
 from integrity.thinning.forms import DecisionForm, OptionsForm
 from integrity.thinning.models import Options, Reading
 from integrity.thinning.models.options import Prior
-from integrity.thinning.views import result_tables
+from integrity.thinning.views import evidence, result_tables
 from integrity.thinning.views.records import upload_url
 from integrity.ui.templatetags.ui import day
 
@@ -74,15 +74,20 @@ def forecast_context(request: HttpRequest, equipment: Equipment, result: Json) -
     overdue = bool(due["date"]) and day(due["date"]) < timezone.localdate()
     incomplete = [name for name, found in result["components"].items() if found["missing_fields"]]
     readings = Reading.objects.filter(campaign__equipment=equipment)
-    suspects = sorted(result["suspect_readings"], key=lambda suspect: not suspect["set_aside"])
+    # A campaign that looks renewed has its own buttons, so its readings come last.
+    suspects = sorted(
+        result["suspect_readings"], key=lambda one: (one["code"] == "possible-renewal", not one["set_aside"])
+    )
     return {
         **distribution_context(request, result),
         **(result_tables.track_record(request, result["backtest"]) if result["backtest"] else {}),
+        **evidence.context(request, result),
         "headline": answers.headline(result),
         "reason": answers.reason(result),
         "enough": answers.enough_cmls(result),
         "overdue": overdue,
         "life_ended": bool(due["end_of_life_on"]) and day(due["end_of_life_on"]) < timezone.localdate(),
+        "below_limit": bool(answers.below_required(result)),
         "tone": "bad"
         if overdue or answers.below_required(result)
         else ""
@@ -93,6 +98,13 @@ def forecast_context(request: HttpRequest, equipment: Equipment, result: Json) -
         "suspects": [{**suspect, "form": DecisionForm(auto_id=False)} for suspect in suspects[:MOST_SUSPECTS]],
         "chosen": chosen,
         "cmls": result_tables.cmls(request, result),
+        "points": result_tables.points(request, result["cmls"][chosen]),
+        "estimates": [
+            (name, found["estimate"]) for name, found in result["components"].items() if found.get("estimate")
+        ],
+        "has_limits": any(
+            found["required_thickness_mm"] or found["maop_mpa"] for found in result["components"].values()
+        ),
         "components": result_tables.components(request, result),
         "maop": partial(forecast.maop, result),
         "wall": partial(forecast.wall, result, chosen),

@@ -16,6 +16,11 @@ FLAGS = {
     "below-required-thickness": ("Below required", "bad"),
     "earlier-below-required": ("Was below required", "bad"),
     "implausible-growth": ("Reading set aside", "warn"),
+    "possible-renewal": ("Renewed?", "warn"),
+    "point-not-reread": ("Point skipped", "warn"),
+    "spike": ("Spike left out", ""),
+    "rate-from-before-renewal": ("Old metal’s rate", "info"),
+    "accelerating": ("Sped up", "warn"),
     "fast-cml": ("Fast", "warn"),
     "nominal-baseline": ("From nominal", ""),
     "no-own-rate": ("No own rate", ""),
@@ -30,20 +35,24 @@ TESTS = {"kolmogorov-smirnov": "Kolmogorov–Smirnov", "chi-squared": "χ²", "a
 
 
 def _flags(cml: Json) -> list[tuple[str, str]]:
+    if cml.get("retired_on"):
+        return [("Retired", "")]
     return [FLAGS.get(code, (code.replace("-", " ").capitalize(), "warn")) for code in cml["flags"]]
 
 
 def cmls(request: HttpRequest, result: Json) -> Table:
     same_analysis = {"analysis": request.GET["analysis"]} if "analysis" in request.GET else {}
+    has_points = any(cml.get("points") for cml in result["cmls"].values())
     columns = [
         Column("cml", "CML", link=lambda row: f"?{urlencode({'cml': row['key'], **same_analysis})}#wall"),
         Column("component", "Component"),
         Column("last_on", "Last read", value=lambda row: day(row["last_on"])),
         Column("last_thickness_mm", "Wall", units.WALL),
         Column("required_thickness_mm", "Required", units.WALL),
+        *([Column("governing_point", "Governing point")] if has_points else []),
         Column("long_term_mm_y", "Long-term rate", units.RATE),
         Column("short_term_mm_y", "Short-term rate", units.RATE),
-        Column("posterior_mm_y__p50", "Posterior rate", units.RATE),
+        Column("posterior_mm_y__p50", "Likely rate", units.RATE),
         Column("code_life_y", "Code life", units.YEARS),
         Column("bayesian_life_y", "Bayesian life", units.YEARS),
         Column("due_on", "Due", value=lambda row: day(row["due_on"]), html=lambda row: due_cell(day(row["due_on"]))),
@@ -54,9 +63,27 @@ def cmls(request: HttpRequest, result: Json) -> Table:
             html=lambda row: format_html_join(" ", "{}", ((badge(*flag),) for flag in _flags(row))),
         ),
     ]
-    band = [Column(f"posterior_mm_y__{level}", f"Posterior {level.upper()}", units.RATE) for level in ("p10", "p90")]
+    band = [Column(f"posterior_mm_y__{level}", f"Likely rate, {level.upper()}", units.RATE) for level in ("p10", "p90")]
     rows = [{"key": key, **result["cmls"][key]} for key in result["ranking"]]
     return Table(request, "cmls", columns, rows, per_page=12, export=[*columns, *band])
+
+
+def points(request: HttpRequest, cml: Json) -> Table | None:
+    def note(point: Json) -> str:
+        governs = point["point"] == cml["governing_point"]
+        return ", ".join(["governs"] * governs + ["not read again"] * (not point["reread"])).capitalize()
+
+    columns = [
+        Column("point", "Point", value=lambda row: row["point"] or "Thinnest of all"),
+        Column("dates", "Last read", value=lambda row: day(row["dates"][-1])),
+        Column("walls_mm", "Wall", units.WALL, value=lambda row: row["walls_mm"][-1]),
+        Column("code_rate_mm_y", "Code rate", units.RATE),
+        Column("code_life_y", "Code life", units.YEARS),
+        Column("bayesian_life_y", "Bayesian life", units.YEARS),
+        Column("due_on", "Due", value=lambda row: day(row["due_on"]), html=lambda row: due_cell(day(row["due_on"]))),
+        Column("reread", "Notes", value=note),
+    ]
+    return Table(request, "points", columns, cml["points"], per_page=8) if cml.get("points") else None
 
 
 def components(request: HttpRequest, result: Json) -> Table:
@@ -80,8 +107,9 @@ def track_record(request: HttpRequest, backtest: Json) -> dict[str, Table]:
         Column("rate_low_mm_y", "Lowest", units.RATE),
         Column("rate_high_mm_y", "Highest", units.RATE),
     ]
+    scores = sorted(backtest["methods"], key=lambda score: list(METHODS).index(score["method"]))
     return {
-        "methods": Table(request, "track-record", [method, *SCORE_COLUMNS], backtest["methods"]),
+        "methods": Table(request, "track-record", [method, *SCORE_COLUMNS], scores),
         "subsets": Table(request, "subsets", [*subset, *SCORE_COLUMNS], backtest["subsets"]),
     }
 
