@@ -63,6 +63,8 @@ class Cml:
     """Names were missing or changed, so the points alone do not tell its whole history."""
     repeats_mm: list[list[float]] = field(default_factory=list)
     """Readings of one named point on one day."""
+    visits: list[Visit] = field(default_factory=list)
+    """Every day that it was read, in any metal."""
     thinnest: Track = field(init=False)
 
     def __post_init__(self) -> None:

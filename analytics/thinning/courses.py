@@ -1,8 +1,10 @@
 """The spots of a CML that each have a life of their own, with the code's rates and a line for each."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass
-from math import inf
+from functools import cached_property
+from math import hypot, inf
 
 from analytics.contract import DAYS_PER_YEAR
 from analytics.thinning.campaigns import CAMPAIGN_GAP, group_days
@@ -18,7 +20,9 @@ from analytics.thinning.code_rules import (
     nominal_sd_mm,
     remaining_life_y,
 )
+from analytics.thinning.gauge_results import CampaignQuality
 from analytics.thinning.lines import Line, fit_line, steeper_since
+from analytics.thinning.pooling import STANDS_OUT_SD
 
 PROVEN_CAMPAIGNS = 4
 TEN_YEARS = dt.timedelta(days=3652)
@@ -28,6 +32,16 @@ TEN_YEARS = dt.timedelta(days=3652)
 class Errors:
     ut_sd_mm: float
     nominal_sd_fraction: float
+    read_thick: Sequence[CampaignQuality] = ()
+    """Campaigns that clearly read thick. The fall from one of them is no rise in the rate."""
+
+    def without_thick_offsets(self, walls: list[Wall]) -> list[Wall]:
+        for thick in self.read_thick:
+            walls = [
+                Wall(day, wall_mm - (thick.offset_mm or 0) if thick.start_on <= day <= thick.end_on else wall_mm)
+                for day, wall_mm in walls
+            ]
+        return walls
 
 
 @dataclass(eq=False)
@@ -67,7 +81,7 @@ class Course:
         """What the spot says of the service's rate. New metal says less than the old did."""
         return self.old.evidence if self.old else self.line
 
-    @property
+    @cached_property
     def is_proven(self) -> bool:
         """Whether it has shown its own rate: in four campaigns, over ten years."""
         if self.last.date - self.walls[0].date < TEN_YEARS:
@@ -85,9 +99,20 @@ class Courses:
 
     @property
     def pooled(self) -> Course | None:
-        """The one that speaks for it among the rates: its thinnest walls, or a point with a rate if they have none."""
-        measured = (course for course in (self.lead, *self.dated) if course and course.evidence)
-        return next(measured, self.lead)
+        """The one that speaks for it among the rates: its thinnest walls, unless a point is clearly faster.
+
+        Always taking the fastest point would take gauge error for corrosion.
+        """
+        rates = {course: course.evidence.rate for course in (self.lead, *self.dated) if course and course.evidence}
+        if not rates:
+            return self.lead
+        first, usual = next(iter(rates.items()))
+        faster = [
+            course
+            for course, rate in rates.items()
+            if rate.mm_y - usual.mm_y > STANDS_OUT_SD * hypot(rate.sd_mm_y, usual.sd_mm_y)
+        ]
+        return max(faster, key=rates.__getitem__, default=first)
 
 
 def courses_of(cml: Cml, errors: Errors) -> Courses:
@@ -126,7 +151,7 @@ def _measured(cml: Cml, track: Track, errors: Errors, young: bool) -> Course:
     if rates:
         new_sd_mm = nominal_sd_mm(nominal, sd_mm, errors.nominal_sd_fraction) if nominal else 0.0
         found.line = fit_line(walls, sd_mm, nominal, new_sd_mm)
-        if since := steeper_since(walls, sd_mm):
+        if since := steeper_since(errors.without_thick_offsets(walls), sd_mm):
             found.steeper = fit_line([wall for wall in walls if wall.date >= since], sd_mm)
     return found
 

@@ -34,6 +34,16 @@ class Learnt:
     gauge: Gauge
     campaigns: list[CampaignQuality]
 
+    @property
+    def can_tell_which(self) -> bool:
+        """With three campaigns, a thick one in the middle looks the same as a loss in the last."""
+        return sum(campaign.offset_mm is not None for campaign in self.campaigns) > 3
+
+    @property
+    def read_thick(self) -> list[CampaignQuality]:
+        thick = [campaign for campaign in self.campaigns if campaign.stands_out and (campaign.offset_mm or 0) > 0]
+        return thick if self.can_tell_which else []
+
 
 def prior_sd_mm(data: ThinningInput) -> float:
     return max(data.site_gauge.sd_mm, FINEST_SD_MM) if data.site_gauge else DEFAULT_UT_SD_MM

@@ -16,9 +16,8 @@ SOURCES = {
 
 def warnings(learnt: Learnt) -> list[Notice]:
     gauge = learnt.gauge
-    comparable = sum(campaign.offset_mm is not None for campaign in learnt.campaigns)
     found = [
-        Notice(code="campaign-offset", message=_offset_message(campaign, comparable))
+        Notice(code="campaign-offset", message=_offset_message(campaign, learnt.can_tell_which))
         for campaign in learnt.campaigns
         if campaign.stands_out
     ]
@@ -33,12 +32,12 @@ def warnings(learnt: Learnt) -> list[Notice]:
     return found
 
 
-def _offset_message(campaign: CampaignQuality, comparable: int) -> str:
+def _offset_message(campaign: CampaignQuality, can_tell_which: bool) -> str:
     offset_mm = campaign.offset_mm or 0
     side = "thicker" if offset_mm > 0 else "thinner"
     month = f"{campaign.start_on:%B %Y}"
     finding = f"The whole campaign of {month} reads {mm(abs(offset_mm))} {side} than the others suggest."
-    if comparable <= 3:
+    if not can_tell_which:
         cause = "With three campaigns, any of them may be off, or the rate has changed."
     elif offset_mm > 0:
         cause = "Check its calibration, and whether it read through paint."

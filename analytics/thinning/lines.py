@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from math import sqrt
+from math import hypot, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -40,11 +40,18 @@ def fit_line(walls: Sequence[Wall], ut_sd_mm: float, nominal: Wall | None = None
     return Line(Rate(rate_mm_y, sd_mm_y, nominal or walls[0]), per_offset)
 
 
+def _scatter_mm(walls: Sequence[Wall]) -> float:
+    """The length of the residuals from the chord, which no bend can exceed. It spares most spots the full test."""
+    (first_on, first_mm), (last_on, last_mm) = walls[0], walls[-1]
+    mm_per_day = (last_mm - first_mm) / (last_on - first_on).days
+    return hypot(*(wall_mm - first_mm - mm_per_day * (day - first_on).days for day, wall_mm in walls))
+
+
 def steeper_since(walls: Sequence[Wall], ut_sd_mm: float) -> dt.date | None:
     """The reading from which the wall falls faster than before, by more than gauge error explains."""
     first_on, last_on = walls[0].date, walls[-1].date
     days = [wall.date for wall in walls if min(wall.date - first_on, last_on - wall.date) >= ONE_MONTH]
-    if not days:
+    if not days or _scatter_mm(walls) <= CHANGE_SD * ut_sd_mm:
         return None
     if len(days) > MOST_DAYS_TRIED:
         days = [days[-back] for back in np.unique(np.geomspace(1, len(days), MOST_DAYS_TRIED).round().astype(int))]

@@ -33,7 +33,7 @@ class Follower:
         firsts = self._without_repeats(rows)
         if self._moves_thinnest(visit, firsts, by_name):
             self._add_thinnest(visit.date, rows[0], by_name)
-        if not self._knows_a_name(visit):
+        if self.cml.points and not self._knows_a_name(visit):
             self._forget_points(visit.date)
         if None in firsts or (len(self.cml.walls) > 1 and not by_name):
             self.cml.by_thinnest = True
@@ -43,15 +43,17 @@ class Follower:
                 self.cml.points[point].add(visit.date, row)
 
     def _knows_a_name(self, visit: Visit) -> bool:
-        return any(reading.point in self.cml.points for _, reading in visit.rows)
+        return bool(self.cml.points) and any(reading.point in self.cml.points for _, reading in visit.rows)
 
     def _is_same_campaign(self, date: dt.date) -> bool:
         return bool(self.cml.walls) and date - self.cml.walls[-1].date < CAMPAIGN_GAP
 
     def _is_by_name(self, visit: Visit) -> bool:
         """Whether the names say if the thinnest point was read again. A campaign may take days to read them all."""
+        if self._thinnest_point is None:
+            return False
         carries_on = self._is_same_campaign(visit.date) and all(reading.point for _, reading in visit.rows)
-        return self._thinnest_point is not None and (carries_on or self._knows_a_name(visit))
+        return carries_on or self._knows_a_name(visit)
 
     def _credible(self, visit: Visit, by_name: bool, maybe_renewed: bool) -> list[Row]:
         kept: list[Row] = []
@@ -83,6 +85,9 @@ class Follower:
 
     def _without_repeats(self, rows: list[Row]) -> dict[str | None, Row]:
         """The thinnest reading of each point."""
+        firsts = {row[1].point: row for row in rows}
+        if len(firsts) == len(rows):
+            return firsts
         by_point = defaultdict(list)
         for row in rows:
             by_point[row[1].point].append(row)

@@ -10,34 +10,59 @@ from analytics.thinning.cml import Cml, Row, Visit, is_implausible
 from analytics.thinning.inputs import DEFAULT_UT_SD_MM, CmlOverride, Component, ThinningInput
 from analytics.thinning.losses import flag_sudden_losses, without_spikes
 from analytics.thinning.points import Follower
-from analytics.thinning.required import required_wall
+from analytics.thinning.required import Required, required_wall
 from analytics.thinning.results import HistoryEntry, ReadingStatus
 
-__all__ = ["Cml", "Row", "is_implausible", "screen"]
+__all__ = ["Cml", "Row", "annotate", "follow", "is_implausible", "screen"]
 
 FAR_THICKER = 5
 FEWEST_FOR_RENEWAL = 3
 Round = list[tuple[Follower, Visit]]
 
 
-def screen(data: ThinningInput, ut_sd_mm: float | None = None) -> list[Cml]:
-    """`ut_sd_mm` is the gauge error to judge by, where the input gives none."""
-    sd_mm = next(value for value in (data.ut_sd_mm, ut_sd_mm, DEFAULT_UT_SD_MM) if value is not None)
+def screen(data: ThinningInput) -> list[Cml]:
+    """By the given gauge error, or else 0.25 mm. `study.screen_and_learn` learns it instead."""
+    ut_sd_mm = DEFAULT_UT_SD_MM if data.ut_sd_mm is None else data.ut_sd_mm
+    cmls = follow(data, ut_sd_mm)
+    annotate(cmls, ut_sd_mm)
+    return cmls
+
+
+def follow(data: ThinningInput, ut_sd_mm: float) -> list[Cml]:
+    """Each CML with the walls that count."""
     components = {component.name: component for component in data.components}
+    required = {component.name: required_wall(component) for component in data.components}
     overrides = {(override.component, override.cml): override for override in data.cmls}
     days: dict[tuple[str, str], dict[dt.date, list[Row]]] = defaultdict(lambda: defaultdict(list))
     for index, reading in enumerate(data.readings):
         days[reading.component, reading.cml][reading.date].append((index, reading))
-    cmls, visits = [], {}
-    by_component = defaultdict(list)
+    cmls = []
     for (part, name), key in _keys(list(dict.fromkeys([*days, *overrides]))).items():
-        cml = _unread_cml(key, name, components[part], overrides.get((part, name)))
+        own = overrides.get((part, name))
+        wall = required_wall(components[part], own) if own and own.required_thickness_mm else required[part]
+        cml = _unread_cml(key, name, components[part], own, wall)
+        cml.visits = [Visit(day, sorted(rows, key=_wall_mm)) for day, rows in sorted(days[part, name].items())]
         cmls.append(cml)
-        by_component[part].append(cml)
-        visits[key] = [Visit(day, sorted(rows, key=_wall_mm)) for day, rows in sorted(days[part, name].items())]
-    for neighbours in by_component.values():
-        _screen_component(neighbours, visits, sd_mm)
+    for neighbours in _by_component(cmls):
+        _follow_component(neighbours, ut_sd_mm)
     return cmls
+
+
+def annotate(cmls: list[Cml], ut_sd_mm: float) -> None:
+    """Add what only the reader needs: each history, and the doubts that set nothing aside."""
+    for neighbours in _by_component(cmls):
+        flag_sudden_losses(neighbours, ut_sd_mm)
+        _mark_far_thicker(neighbours)
+    for cml in cmls:
+        cml.suspects.sort(key=lambda suspect: suspect.date)
+        cml.history = list(_history(cml))
+
+
+def _by_component(cmls: list[Cml]) -> list[list[Cml]]:
+    groups = defaultdict(list)
+    for cml in cmls:
+        groups[cml.component.name].append(cml)
+    return list(groups.values())
 
 
 def _wall_mm(row: Row) -> float:
@@ -56,7 +81,7 @@ def _keys(places: list[tuple[str, str]]) -> dict[tuple[str, str], str]:
     return keys
 
 
-def _unread_cml(key: str, name: str, component: Component, own: CmlOverride | None) -> Cml:
+def _unread_cml(key: str, name: str, component: Component, own: CmlOverride | None, required: Required) -> Cml:
     """The CML as it now is, linked to each metal that it replaced."""
     upgraded_on: dict[dt.date, bool] = defaultdict(bool)
     for owner in (component, own) if own else (component,):
@@ -64,7 +89,6 @@ def _unread_cml(key: str, name: str, component: Component, own: CmlOverride | No
             upgraded_on[renewal.on] |= renewal.upgraded
         if owner.renewed_on:
             upgraded_on[owner.renewed_on] |= owner.upgraded
-    required = required_wall(component, own)
     nominal_mm = (own and own.nominal_thickness_mm) or component.nominal_thickness_mm
     cml = Cml(key, name, component, required.mm, nominal_mm, None)
     for day, upgraded in sorted(upgraded_on.items()):
@@ -74,14 +98,14 @@ def _unread_cml(key: str, name: str, component: Component, own: CmlOverride | No
     return cml
 
 
-def _screen_component(cmls: list[Cml], visits: dict[str, list[Visit]], ut_sd_mm: float) -> None:
+def _follow_component(cmls: list[Cml], ut_sd_mm: float) -> None:
     queue: Round = []
-    in_service = {cml.key: _in_service(visits[cml.key], cml.component.in_service_on) for cml in cmls}
     for cml in cmls:
+        in_service = _in_service(cml.visits, cml.component.in_service_on)
         ended_on = dt.date.max
         for metal in cml.metals():
             began_on = metal.renewed_on or dt.date.min
-            own = [visit for visit in in_service[cml.key] if began_on <= visit.rows[0][1].date < ended_on]
+            own = [visit for visit in in_service if began_on <= visit.rows[0][1].date < ended_on]
             follower = Follower(metal, ut_sd_mm)
             queue += [(follower, visit) for visit in without_spikes(metal, own, ut_sd_mm)]
             ended_on = began_on
@@ -95,11 +119,6 @@ def _screen_component(cmls: list[Cml], visits: dict[str, list[Visit]], ut_sd_mm:
             still_doubted = verdict is None and _was_doubted(follower.cml)
             follower.take(visit, grew and (bool(verdict) or still_doubted))
         maybe_renewed = maybe_renewed if verdict is None else verdict
-    flag_sudden_losses(cmls, ut_sd_mm)
-    _mark_far_thicker(cmls)
-    for cml in cmls:
-        cml.suspects.sort(key=lambda suspect: suspect.date)
-        cml.history = list(_history(cml, visits[cml.key], in_service[cml.key]))
 
 
 def _in_service(visits: list[Visit], in_service_on: dt.date | None) -> list[Visit]:
@@ -138,6 +157,8 @@ def _looks_renewed(one_round: Round, already: bool, ut_sd_mm: float) -> bool | N
             continue
         cml = follower.cml
         gains_mm.append(wall_mm - cml.walls[-1].thickness_mm)
+        if len(gains_mm) >= FEWEST_FOR_RENEWAL and gains_mm[-1] <= 0:
+            return False
         new_walls_mm = filter(None, [cml.nominal_mm, cml.walls[0].thickness_mm])
         like_new &= any(abs(wall_mm - new_mm) <= 2 * ut_sd_mm + 1e-9 for new_mm in new_walls_mm)
     if len(gains_mm) < FEWEST_FOR_RENEWAL:
@@ -158,10 +179,11 @@ def _mark_far_thicker(cmls: list[Cml]) -> None:
         cml.far_thicker = cml.walls[-1].thickness_mm > FAR_THICKER * usual_mm
 
 
-def _history(cml: Cml, visits: list[Visit], in_service: list[Visit]) -> Iterator[HistoryEntry]:
+def _history(cml: Cml) -> Iterator[HistoryEntry]:
+    in_service = _in_service(cml.visits, cml.component.in_service_on)
     counted = {index for visit in in_service for index, _ in visit.rows}
     set_aside = {suspect.index for suspect in cml.suspects if suspect.set_aside}
-    for visit in visits:
+    for visit in cml.visits:
         index, thinnest = visit.rows[0]
         status: ReadingStatus = "set-aside" if index in set_aside else "used"
         if cml.renewed_on and visit.date < cml.renewed_on:

@@ -10,7 +10,7 @@ from analytics.thinning.courses import Courses, Errors, courses_of
 from analytics.thinning.inputs import CmlOverride, Component, ThinningInput
 from analytics.thinning.priors import Prior
 from analytics.thinning.projection import Projections, project
-from analytics.thinning.screening import screen
+from analytics.thinning.screening import annotate, follow
 
 # The first screening lets this many times the prior's error through, or a poor gauge could never show itself.
 LENIENCY = 4
@@ -26,14 +26,14 @@ class Study:
 
 def screen_and_learn(data: ThinningInput) -> tuple[list[Cml], gauge.Learnt]:
     """The screening needs the gauge error, which is learnt from the screened readings."""
-    cmls = screen(data, LENIENCY * gauge.prior_sd_mm(data))
+    cmls = follow(data, LENIENCY * gauge.prior_sd_mm(data) if data.ut_sd_mm is None else data.ut_sd_mm)
     learnt = gauge.learn(cmls, data)
     if data.ut_sd_mm is not None:
         return cmls, learnt
-    lenient, cmls = cmls, screen(data, learnt.gauge.sd_mm)
+    lenient, cmls = cmls, follow(data, learnt.gauge.sd_mm)
     if _set_aside(cmls) != _set_aside(lenient):
         learnt = gauge.learn(cmls, data)
-        cmls = screen(data, learnt.gauge.sd_mm)
+        cmls = follow(data, learnt.gauge.sd_mm)
     return cmls, learnt
 
 
@@ -43,12 +43,13 @@ def _set_aside(cmls: list[Cml]) -> set[int]:
 
 def _courses(data: ThinningInput) -> tuple[list[Courses], gauge.Learnt]:
     cmls, learnt = screen_and_learn(data)
-    errors = Errors(learnt.gauge.sd_mm, data.nominal_sd_fraction)
+    errors = Errors(learnt.gauge.sd_mm, data.nominal_sd_fraction, learnt.read_thick)
     return [courses_of(cml, errors) for cml in cmls], learnt
 
 
 def study(data: ThinningInput, prior: Prior) -> Study:
     cmls, learnt = _courses(data)
+    annotate([one.cml for one in cmls], learnt.gauge.sd_mm)
     return Study(cmls, learnt, project(cmls, learnt.gauge, prior, grid.FINE_NODES))
 
 

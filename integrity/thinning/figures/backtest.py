@@ -14,7 +14,7 @@ METHODS = {
     "code": ("Code rate", GREEN, "dot"),
     "p80": ("P80 rate", ORANGE, "dashdot"),
     "p90": ("P90 rate", RED, "dash"),
-    "posterior": ("Likely rate, from last reading", INK, "longdashdot"),
+    "posterior": ("Likely rate", INK, "longdashdot"),
 }
 
 

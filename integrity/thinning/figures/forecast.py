@@ -114,7 +114,7 @@ def heat_map(result: Json) -> Chart:
     y = Axis("Campaign", options={"type": "category", "showgrid": False, "autorange": "reversed"})
     chart = Chart("map", "Wall by CML and campaign", x, y, height=max(210, 120 + 34 * len(campaigns)))
     chart.caption = (
-        f"Figures are the thinnest point ({units.WALL.unit}), and darker cells have lost more since the baseline. "
+        f"Figures are the thinnest point read ({units.WALL.unit}), and darker cells have lost more since the baseline. "
         "A figure in brackets does not count: it is set aside, or from before a renewal or service."
     )
     if len(keys) < len(result["ranking"]) or len(campaigns) < len(result["campaigns"]):

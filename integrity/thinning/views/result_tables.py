@@ -69,19 +69,17 @@ def cmls(request: HttpRequest, result: Json) -> Table:
 
 
 def points(request: HttpRequest, cml: Json) -> Table | None:
-    def note(point: Json) -> str:
-        governs = point["point"] == cml["governing_point"]
-        return ", ".join(["governs"] * governs + ["not read again"] * (not point["reread"])).capitalize()
+    def name(point: Json) -> str:
+        return (point["point"] or "Thinnest of all") + ("" if point["reread"] else " (skipped)")
 
     columns = [
-        Column("point", "Point", value=lambda row: row["point"] or "Thinnest of all"),
+        Column("point", "Point", value=name),
         Column("dates", "Last read", value=lambda row: day(row["dates"][-1])),
         Column("walls_mm", "Wall", units.WALL, value=lambda row: row["walls_mm"][-1]),
         Column("code_rate_mm_y", "Code rate", units.RATE),
         Column("code_life_y", "Code life", units.YEARS),
         Column("bayesian_life_y", "Bayesian life", units.YEARS),
         Column("due_on", "Due", value=lambda row: day(row["due_on"]), html=lambda row: due_cell(day(row["due_on"]))),
-        Column("reread", "Notes", value=note),
     ]
     return Table(request, "points", columns, cml["points"], per_page=8) if cml.get("points") else None
 
