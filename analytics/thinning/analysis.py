@@ -93,7 +93,7 @@ def compute(data: ThinningInput, progress: Progress) -> ThinningResult:
 
 
 def _is_complete(cml: Cml) -> bool:
-    return bool(cml.retired_on or (cml.last and cml.required and cml.required.complete))
+    return bool(cml.retired_on or (cml.visits and cml.last and cml.required and cml.required.complete))
 
 
 def _estimate(outlook: Outlook) -> Estimate:

@@ -61,7 +61,7 @@ def flags(cml: Cml, rates: Rates | None, predictive_p90_mm_y: float) -> list[str
         "above-nominal": last and cml.nominal_mm and last.thickness_mm > FAR_ABOVE_NOMINAL * cml.nominal_mm,
         "far-thicker": cml.far_thicker,
         "before-service": any(entry.status == "before-service" for entry in cml.history),
-        "no-reading": not last,
+        "no-reading": not (last and cml.history),
         "unread-since-renewal": last and not cml.walls,
         "short-span": rates and last and cml.read_on - rates.long_term.start.date < SIX_MONTHS,
         "nominal-baseline": rates and rates.baseline == "nominal",

@@ -1,7 +1,9 @@
 import datetime as dt
+import json
 
 import pytest
 
+from analytics.thinning.results import CmlResult, Due, ThinningResult
 from integrity.analyses.models import Analysis
 from integrity.assets.models import Equipment
 from integrity.thinning import demo
@@ -123,3 +125,44 @@ def test_the_demo_loads_once_and_says_that_it_is_invented(dashboard):
     assert Analysis.objects.count() == Equipment.objects.count() == 4
     first = Reading.objects.filter(campaign__equipment__tag="HE-A", campaign__date__lt=dt.date(2005, 1, 1))
     assert (first.count(), Reading.objects.filter(campaign__equipment__tag="HE-A").count()) == (42, 77)
+
+
+def test_the_gauge_a_thick_campaign_and_the_rivals_are_told(dashboard):
+    walls = {f"S{n}": (33, 32.6 + n / 50, 32.8 - n / 50, 31.8, 31.4 + n / 50) for n in range(8)}
+    text = dashboard(surveyed(walls, years=(2008, 2012, 2016, 2020, 2024))).text
+    assert "learnt from these readings" in text and "Reads thick" in text
+    assert "the best simple rival" in text and "No further loss" in text
+
+
+def test_the_governing_point_is_named_and_drawn(dashboard):
+    equipment = surveyed({"A": (29, 28.9, 28.8)})
+    for reading, wall in zip(Reading.objects.order_by("campaign__date"), (38, 34, 30), strict=True):
+        Reading.objects.create(cml=reading.cml, campaign=reading.campaign, point="<b>out", thickness_mm=wall)
+    Reading.objects.filter(point="").update(point="in")
+    page = dashboard(equipment)
+    assert "Wall at CML A, point &lt;b&gt;out" in page.text and "<b>out" not in page.text
+    assert charts_in(page)["wall"].data[-1].y == (38, 34, 30)
+
+
+def test_an_unread_component_is_shown_as_an_estimate(dashboard):
+    equipment = surveyed(in_service_on=dt.date(2000, 1, 1))
+    equipment.components.create(name="Boot", nominal_thickness_mm=27, **SHELL)
+    text = dashboard(equipment).text
+    assert "estimated for Boot" in text and "Only a reading can tell" in text
+    assert "Required wall reached" not in text and "CML None" not in text
+
+
+def test_a_result_without_the_newer_fields_still_shows(dashboard, signed_in):
+    equipment = surveyed()
+    analysis = dashboard(equipment).context["standing"].shown
+    # Every field added since the first release has a default.
+    old = analysis.result
+    for model, parts in ((ThinningResult, [old]), (Due, [old["due"]]), (CmlResult, old["cmls"].values())):
+        for name in (name for name, field in model.model_fields.items() if not field.is_required()):
+            for part in parts if name != "warnings" else []:
+                del part[name]
+    old["backtest"]["methods"] = old["backtest"]["methods"][:5]
+    analysis.keep("result", json.dumps(old).encode())
+    page = dashboard(equipment)
+    assert set(charts_in(page)) == CHARTS and "How good are the readings?" not in page.text
+    assert signed_in.get(f"/analyses/{analysis.pk}/report/").status_code == 200

@@ -1,8 +1,11 @@
+import datetime as dt
+
 import numpy as np
 import pytest
 
+from analytics.thinning.forecast import reading_forecast
 from benchmarks.thinning import line_misses_mm
-from tests.analytics.thinning.surveys import analyse, quiet
+from tests.analytics.thinning.surveys import SHELL, analyse, quiet
 
 
 def scores(result):
@@ -63,6 +66,24 @@ def test_bands_include_gauge_noise_and_fewer_cmls_scatter_more():
 
 def test_the_real_line_with_its_last_run_hidden(reference_data):
     misses = line_misses_mm(reference_data)
-    assert len(misses["posterior"]) == 75
+    assert len(misses["forecast"]) == 75
     assert np.mean(misses["own"]) == pytest.approx(0.94, abs=0.005)
-    assert np.mean(misses["posterior"]) <= 0.75
+    assert np.mean(misses["forecast"]) < np.mean(misses["no-loss"]) == pytest.approx(0.69, abs=0.005)
+
+
+def test_the_rivals_stand_beside_the_forecast():
+    found = scores(analyse({"A": {2012: 30, 2016: 29, 2020: 28}, "B": {2012: 30, 2016: 28, 2020: 25}}))
+    assert found["no-loss"]["mean_absolute_error_mm"] == 2
+    assert found["forecast"]["mean_absolute_error_mm"] < found["mean"]["mean_absolute_error_mm"]
+
+
+def test_each_campaign_is_tested_by_the_forecast_that_would_have_been_made():
+    walls = quiet(12, rate=0.2, years=(2004, 2008, 2012, 2016, 2020))
+    # The metal was renewed afterwards, which must not wipe its record.
+    record = analyse(walls, SHELL | {"renewed_on": "2021-01-01"})["track_record"]
+    assert [campaign["start_on"][:4] for campaign in record] == ["2012", "2016", "2020"]
+    then = analyse({name: {year: history[year] for year in (2004, 2008, 2012)} for name, history in walls.items()})
+    for tested in record[1]["forecasts"]:
+        band = reading_forecast(then, tested["cml"], dt.date(2016, 1, 1))
+        assert [tested[f"p{level}_mm"] for level in (10, 50, 90)] == pytest.approx(band, abs=0.02)
+        assert (tested["no_loss_mm"], tested["measured_mm"]) == tuple(walls[tested["cml"]][y] for y in (2012, 2016))
