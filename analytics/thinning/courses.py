@@ -31,6 +31,8 @@ TEN_YEARS = dt.timedelta(days=3652)
 @dataclass(frozen=True)
 class Errors:
     ut_sd_mm: float
+    strict_sd_mm: float
+    """The gauge error by which the code's rules judge a loss."""
     nominal_sd_fraction: float
     read_thick: Sequence[CampaignQuality] = ()
     """Campaigns that clearly read thick. The fall from one of them is no rise in the rate."""
@@ -141,17 +143,17 @@ def courses_of(cml: Cml, errors: Errors) -> Courses:
 
 
 def _measured(cml: Cml, track: Track, errors: Errors, young: bool) -> Course:
-    walls, sd_mm = track.walls, errors.ut_sd_mm
-    rates = None if young else corrosion_rates(walls, sd_mm)
+    walls, sd_mm, strict_mm = track.walls, errors.ut_sd_mm, errors.strict_sd_mm
+    rates = None if young else corrosion_rates(walls, strict_mm)
     nominal = None
     if rates is None:
-        rates = corrosion_rates(walls, sd_mm, cml.nominal, errors.nominal_sd_fraction)
-        nominal = nominal_baseline(walls, cml.nominal, sd_mm)
+        rates = corrosion_rates(walls, strict_mm, cml.nominal, errors.nominal_sd_fraction)
+        nominal = nominal_baseline(walls, cml.nominal, strict_mm)
     found = Course(cml, track.point, walls, rates)
     if rates:
         new_sd_mm = nominal_sd_mm(nominal, sd_mm, errors.nominal_sd_fraction) if nominal else 0.0
         found.line = fit_line(walls, sd_mm, nominal, new_sd_mm)
-        if since := steeper_since(errors.without_thick_offsets(walls), sd_mm):
+        if since := steeper_since(errors.without_thick_offsets(walls), strict_mm):
             found.steeper = fit_line([wall for wall in walls if wall.date >= since], sd_mm)
     return found
 
@@ -183,7 +185,7 @@ def _ends_first(point: Course, points: list[Course], errors: Errors) -> bool:
     then = []
     for other in others:
         if walls := [wall for wall in other.walls if wall.date - point.last.date < CAMPAIGN_GAP]:
-            rates = corrosion_rates(walls, errors.ut_sd_mm, point.cml.nominal, errors.nominal_sd_fraction)
+            rates = corrosion_rates(walls, errors.strict_sd_mm, point.cml.nominal, errors.nominal_sd_fraction)
             then.append((walls[-1], rates.governing_mm_y if rates else None))
     for required_mm in (point.cml.required_mm or 0.0, 0.0):
         own_end = end_of_life(point.last, point.code_rate_mm_y, required_mm)

@@ -4,7 +4,6 @@ import datetime as dt
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal
 
 import numpy as np
 from scipy.special import chdtr, ndtri
@@ -13,7 +12,7 @@ from analytics.contract import DAYS_PER_YEAR, Floats
 from analytics.thinning.campaigns import Campaign, group_days
 from analytics.thinning.cml import Cml
 from analytics.thinning.code_rules import ONE_MONTH, Wall
-from analytics.thinning.gauge_results import CampaignQuality, Gauge
+from analytics.thinning.gauge_results import CampaignQuality, Gauge, GaugeSource
 from analytics.thinning.inputs import DEFAULT_UT_SD_MM, ThinningInput
 from analytics.thinning.offsets import campaign_offsets
 from analytics.thinning.residuals import LEAST_INFORMATION, Survey
@@ -22,6 +21,7 @@ from analytics.thinning.residuals import LEAST_INFORMATION, Survey
 PRIOR_SPREAD = 0.7
 ENOUGH_FREEDOM = 5
 TRUSTED_FREEDOM = 10
+FREEDOM_TO_LOOSEN = 20
 OUTLIER_SD = 4
 MOST_OUTLIER_PASSES = 8
 FINEST_SD_MM = 0.01
@@ -33,6 +33,8 @@ FEWEST_GROWN = 5
 class Learnt:
     gauge: Gauge
     campaigns: list[CampaignQuality]
+    strict_sd_mm: float
+    """The error to judge single readings by. Among a few, an upset widens the learnt one, and would excuse itself."""
 
     @property
     def can_tell_which(self) -> bool:
@@ -71,13 +73,12 @@ def learn(cmls: list[Cml], data: ThinningInput) -> Learnt:
     survey = _without_outliers(survey, max(prior_mm, data.ut_sd_mm or 0), floor_mm)
     freedom = survey.degrees_of_freedom
     measured_mm = max(float(np.sqrt(np.sum(survey.residuals_mm**2) / max(freedom, 1))), floor_mm)
-    if freedom < ENOUGH_FREEDOM and (from_growth := _from_growth(series, data.ut_sd_mm or prior_mm)):
+    from_growth = _from_growth(series, data.ut_sd_mm or prior_mm) if freedom < ENOUGH_FREEDOM else None
+    if from_growth:
         measured_mm, freedom = from_growth
     enough = freedom >= ENOUGH_FREEDOM
-    sd_mm = lean_on_prior(measured_mm, freedom, prior_mm) if data.ut_sd_mm is None else data.ut_sd_mm
-    source: Literal["given", "readings", "site", "default"] = "site" if data.site_gauge else "default"
-    if data.ut_sd_mm is not None or enough:
-        source = "readings" if data.ut_sd_mm is None else "given"
+    sd_mm, source = _chosen(data, lean_on_prior(measured_mm, freedom, prior_mm) if enough else None)
+    is_sure = source == "given" or from_growth or freedom >= FREEDOM_TO_LOOSEN
     # Scatter that a given error understates is still not an offset.
     noise_mm = max(sd_mm, measured_mm) if freedom else sd_mm
     offsets = campaign_offsets(survey, noise_mm)
@@ -92,7 +93,15 @@ def learn(cmls: list[Cml], data: ThinningInput) -> Learnt:
     for index, quality in enumerate(qualities):
         quality.stands_out = index in offsets.standing_out
         quality.offset_mm = None if quality.offset_error_mm is None else float(offsets.each_mm[index])
-    return Learnt(gauge, qualities)
+    return Learnt(gauge, qualities, sd_mm if is_sure else min(sd_mm, prior_mm))
+
+
+def _chosen(data: ThinningInput, learnt_mm: float | None) -> tuple[float, GaugeSource]:
+    if data.ut_sd_mm is not None:
+        return data.ut_sd_mm, "given"
+    if learnt_mm is not None:
+        return learnt_mm, "readings"
+    return prior_sd_mm(data), "site" if data.site_gauge else "default"
 
 
 def is_contradicted(gauge: Gauge) -> bool:

@@ -9,8 +9,8 @@ from analytics.thinning.wording import mm
 SOURCES = {
     "given": "as entered",
     "readings": "learnt from these readings",
-    "site": "mostly from the site's other items, since these readings are too few",
-    "default": "mostly assumed, since these readings are too few",
+    "site": "from the site's other items, since these readings are too few",
+    "default": "assumed, since these readings are too few",
 }
 
 

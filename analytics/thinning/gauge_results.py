@@ -5,14 +5,16 @@ from typing import Literal
 
 from analytics.contract import Section
 
+GaugeSource = Literal["given", "readings", "site", "default"]
+
 
 class Gauge(Section):
     """The gauge error: the standard deviation of one reading."""
 
     sd_mm: float
     """The one in use."""
-    source: Literal["given", "readings", "site", "default"]
-    """What it mostly rests on."""
+    source: GaugeSource
+    """`site` and `default` stand in while the readings are too few."""
     measured_sd_mm: float | None
     """By this item's readings alone. Null when they are too few to say."""
     degrees_of_freedom: float

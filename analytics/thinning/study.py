@@ -30,10 +30,10 @@ def screen_and_learn(data: ThinningInput) -> tuple[list[Cml], gauge.Learnt]:
     learnt = gauge.learn(cmls, data)
     if data.ut_sd_mm is not None:
         return cmls, learnt
-    lenient, cmls = cmls, follow(data, learnt.gauge.sd_mm)
+    lenient, cmls = cmls, follow(data, learnt.strict_sd_mm)
     if _set_aside(cmls) != _set_aside(lenient):
         learnt = gauge.learn(cmls, data)
-        cmls = follow(data, learnt.gauge.sd_mm)
+        cmls = follow(data, learnt.strict_sd_mm)
     return cmls, learnt
 
 
@@ -43,13 +43,13 @@ def _set_aside(cmls: list[Cml]) -> set[int]:
 
 def _courses(data: ThinningInput) -> tuple[list[Courses], gauge.Learnt]:
     cmls, learnt = screen_and_learn(data)
-    errors = Errors(learnt.gauge.sd_mm, data.nominal_sd_fraction, learnt.read_thick)
+    errors = Errors(learnt.gauge.sd_mm, learnt.strict_sd_mm, data.nominal_sd_fraction, learnt.read_thick)
     return [courses_of(cml, errors) for cml in cmls], learnt
 
 
 def study(data: ThinningInput, prior: Prior) -> Study:
     cmls, learnt = _courses(data)
-    annotate([one.cml for one in cmls], learnt.gauge.sd_mm)
+    annotate([one.cml for one in cmls], learnt.strict_sd_mm)
     return Study(cmls, learnt, project(cmls, learnt.gauge, prior, grid.FINE_NODES))
 
 

@@ -14,8 +14,8 @@ from integrity.ui.templatetags.ui import badge, day
 GAUGE_SOURCES = {
     "given": "as entered",
     "readings": "learnt from these readings",
-    "site": "mostly from the site’s other items",
-    "default": "mostly assumed",
+    "site": "from the site’s other items",
+    "default": "assumed",
 }
 
 

@@ -9,7 +9,7 @@ NEW = SHELL | {"nominal_thickness_mm": 30, "in_service_on": "2012-01-01"}
 
 @pytest.mark.parametrize(("middle", "short", "life"), [(29.6, 0.4, 20), (28.4, 0.1, 32)])
 def test_the_larger_rate_governs(middle, short, life):
-    cml = analyse({"A": {2020: 28, 2012: 30, 2016: middle}}, ut_sd_mm=0.25)["cmls"]["A"]
+    cml = analyse({"A": {2020: 28, 2012: 30, 2016: middle}})["cmls"]["A"]
     assert (cml["long_term_mm_y"], cml["short_term_mm_y"], cml["code_life_y"]) == pytest.approx((0.25, short, life))
     assert cml["rate_sd_mm_y"] == pytest.approx(0.25 * math.sqrt(2) / 8)
 

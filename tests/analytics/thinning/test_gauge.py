@@ -102,3 +102,10 @@ def test_on_simulated_surveys_the_bands_hold_and_the_rivals_are_beaten():
     assert np.mean(found.held) == pytest.approx(0.8, abs=0.07)
     assert found.error_ratio < 0.8
     assert found.miss_mm("p50_mm") < min(found.miss_mm("no_loss_mm"), found.miss_mm("mean_rate_mm"))
+
+
+@pytest.mark.parametrize("others", [0, 3, 8, 30])
+def test_an_upset_does_not_excuse_itself_as_gauge_error(others):
+    upset = {2012: 30, 2016: 29.8, 2020: 29.6, "2020-04-01": 28.3}
+    cml = analyse(quiet(others, years=YEARS[1:], noise=0.2) | {"A": upset})["cmls"]["A"]
+    assert cml["short_term_mm_y"] == pytest.approx(1.3 * 365.25 / 91)
