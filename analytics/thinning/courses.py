@@ -134,12 +134,18 @@ def courses_of(cml: Cml, errors: Errors) -> Courses:
     points = [course(track) for track in cml.points.values()]
     lead = next((point for point in points if point.walls == cml.walls), None) or course(cml.thinnest)
     if lead not in points and (cml.by_thinnest or all(point.last != lead.last for point in points)):
-        # The thinnest walls speak for points that were only just named.
-        points = [point for point in points if point.skipped or point.last.date - point.walls[0].date >= ONE_MONTH]
+        points = [point for point in points if _adds_to(point, lead)]
         points.append(lead)
     for point in points:
-        point.lapsed = point.skipped and not _was_thinnest(point) and not _ends_first(point, points, errors)
+        sound = point.last.thickness_mm > (cml.required_mm or 0)
+        point.lapsed = point.skipped and sound and not (_was_thinnest(point) or _ends_first(point, points, errors))
     return Courses(cml, lead, points)
+
+
+def _adds_to(point: Course, thinnest: Course) -> bool:
+    """The thinnest walls speak for a point that was only just named, unless a later check there read thicker."""
+    has_history = point.last.date - point.walls[0].date >= ONE_MONTH
+    return has_history or point.skipped or point.last.thickness_mm < thinnest.last.thickness_mm
 
 
 def _measured(cml: Cml, track: Track, errors: Errors, young: bool) -> Course:

@@ -101,11 +101,10 @@ def _unread_cml(key: str, name: str, component: Component, own: CmlOverride | No
 def _follow_component(cmls: list[Cml], ut_sd_mm: float) -> None:
     queue: Round = []
     for cml in cmls:
-        in_service = _in_service(cml.visits, cml.component.in_service_on)
         ended_on = dt.date.max
         for metal in cml.metals():
             began_on = metal.renewed_on or dt.date.min
-            own = [visit for visit in in_service if began_on <= visit.rows[0][1].date < ended_on]
+            own = _in_service([visit for visit in cml.visits if began_on <= visit.date < ended_on], cml.component)
             follower = Follower(metal, ut_sd_mm)
             queue += [(follower, visit) for visit in without_spikes(metal, own, ut_sd_mm)]
             ended_on = began_on
@@ -121,8 +120,9 @@ def _follow_component(cmls: list[Cml], ut_sd_mm: float) -> None:
         maybe_renewed = maybe_renewed if verdict is None else verdict
 
 
-def _in_service(visits: list[Visit], in_service_on: dt.date | None) -> list[Visit]:
+def _in_service(visits: list[Visit], component: Component) -> list[Visit]:
     """Steel in store does not thin, so its last reading there counts as made on the day it entered service."""
+    in_service_on = component.in_service_on
     stored = [visit for visit in visits if in_service_on and visit.date < in_service_on]
     if not stored or not in_service_on:
         return visits
@@ -180,7 +180,8 @@ def _mark_far_thicker(cmls: list[Cml]) -> None:
 
 
 def _history(cml: Cml) -> Iterator[HistoryEntry]:
-    in_service = _in_service(cml.visits, cml.component.in_service_on)
+    since_renewal = [visit for visit in cml.visits if visit.date >= (cml.renewed_on or dt.date.min)]
+    in_service = _in_service(since_renewal, cml.component)
     counted = {index for visit in in_service for index, _ in visit.rows}
     set_aside = {suspect.index for suspect in cml.suspects if suspect.set_aside}
     for visit in cml.visits:

@@ -27,6 +27,8 @@ from integrity.thinning.views.records import upload_url
 from integrity.ui.templatetags.ui import day
 
 MOST_SUSPECTS = 10
+# One false loss can make every later reading look like growth. A campaign that looks renewed has its own buttons.
+SUSPECT_ORDER = ["sudden-loss", "implausible-growth", "spike", "duplicate-reading", "possible-renewal"]
 
 
 def dashboard(request: HttpRequest, pk: int) -> HttpResponse:
@@ -74,10 +76,7 @@ def forecast_context(request: HttpRequest, equipment: Equipment, result: Json) -
     overdue = bool(due["date"]) and day(due["date"]) < timezone.localdate()
     incomplete = [name for name, found in result["components"].items() if found["missing_fields"]]
     readings = Reading.objects.filter(campaign__equipment=equipment)
-    # A campaign that looks renewed has its own buttons, so its readings come last.
-    suspects = sorted(
-        result["suspect_readings"], key=lambda one: (one["code"] == "possible-renewal", not one["set_aside"])
-    )
+    suspects = sorted(result["suspect_readings"], key=lambda suspect: SUSPECT_ORDER.index(suspect["code"]))
     return {
         **distribution_context(request, result),
         **(result_tables.track_record(request, result["backtest"]) if result["backtest"] else {}),
