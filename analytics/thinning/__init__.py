@@ -1,1 +1,1 @@
-"""Wall thinning of vessels, exchangers and piping. docs/thinning.md gives the method."""
+"""Wall thinning of vessels, exchangers and piping. docs/thinning.md and docs/forecast.md give the method."""

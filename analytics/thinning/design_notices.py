@@ -32,7 +32,8 @@ def design_warnings(data: ThinningInput, cmls: list[Cml], results: dict[str, Com
             for trouble in _troubles(component, result, required[name] or [required_wall(component)]):
                 concerned[trouble].append(name)
     found = [Notice(code=code, message=message.format(listed(names))) for (code, message), names in concerned.items()]
-    if data.is_piping and data.piping_class is None:
+    said = any(notice.code == "no-class" for notice in data.notices)
+    if data.is_piping and data.piping_class is None and not said:
         message = "No piping class is given, so class 1, the strictest, is used."
         if data.equipment_type is None and any(component.shape != "pipe" for component in data.components):
             message = "It is not known whether this is a vessel or piping, so class 1 piping's interval is used."

@@ -98,10 +98,15 @@ def cml_warnings(result: ThinningResult) -> list[Notice]:
             detail = _detail(code, cml)
             concerned[code].append(f"{key} ({detail})" if detail else key)
     return [
-        Notice(code=code, message=message.format(listed(concerned[code])))
+        Notice(code=code, message=message.format(_named(concerned[code])))
         for code, message in CML_MESSAGES.items()
         if code in concerned
     ]
+
+
+def _named(cmls: list[str]) -> str:
+    """A CML's name may be a bare number."""
+    return f"{'CML' if len(cmls) == 1 else 'CMLs'} {listed(cmls)}"
 
 
 def _detail(code: str, cml: CmlResult) -> str:

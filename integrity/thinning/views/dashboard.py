@@ -93,6 +93,7 @@ def forecast_context(request: HttpRequest, equipment: Equipment, result: Json) -
         if due["complete"] and due["date"]
         else "warn",
         "incomplete": equipment.components.filter(name__in=incomplete[:12]),
+        "lacks_life": any(cml["required_thickness_mm"] is None for cml in result["cmls"].values()),
         "excluded": readings.filter(decision=Reading.Decision.EXCLUDED).count,
         "suspects": [{**suspect, "form": DecisionForm(auto_id=False)} for suspect in suspects[:MOST_SUSPECTS]],
         "chosen": chosen,
