@@ -50,7 +50,7 @@ def operations(document):
     schema.app = WSGIHandler()
     found = {}
     for operation in (result.ok() for result in schema.get_all_operations()):
-        found.setdefault(resolve(operation.path).url_name, []).append(operation)
+        found.setdefault(resolve(operation.path.replace("{id}", "1")).url_name, []).append(operation)
     return found
 
 
