@@ -50,8 +50,7 @@ class NewUploadForm(forms.Form):
         """Unless the person has told the `kind`, it is only the one expected, and each file's own is found."""
         super().__init__(*args, **kwargs)
         self.kind, self.user, self.is_told = kind, user, is_told and bool(kind.name)
-        target = kind.target
-        if target and (self.is_told or self.data.get(target.name) or self.initial.get(target.name)):
+        if target := kind.target:
             records: Any = target.model._default_manager.all()
             self.fields[target.name] = field = forms.ModelChoiceField(
                 records.allowed(user, Role.ENGINEER) if hasattr(records, "allowed") else records,

@@ -7,8 +7,8 @@ import pandas as pd
 
 from integrity.thinning.survey.footers import drop_footers
 from integrity.uploads.reading import Choice, Column, Question, Table
-from integrity.uploads.reading.body import TOTAL
 from integrity.uploads.reading.cells import quoted
+from integrity.uploads.reading.headings import TOTAL
 from integrity.uploads.reading.naming import CAMPAIGN, IGNORE
 from integrity.uploads.reading.outcome import Answers
 from integrity.uploads.reading.wide_headings import EARLIER
@@ -165,14 +165,15 @@ def suggest(column: Column, table: Table) -> str:
     """What an unknown column likeliest is, by its values beside the readings."""
     read = [each for each in table.columns if each.field == "thickness_mm" and len(each.profile.numbers)]
     profile, taken = column.profile, {each.field for each in table.columns}
-    if profile.holds == "text":
-        is_named = table.frame["equipment"].notna().any()
+    is_count = profile.counts_up and profile.filled > 1 and profile.numbers.min() <= 1
+    if profile.holds == "text" or is_count:
+        is_named = is_count or table.frame["equipment"].notna().any()
         return "equipment" if not is_named else "component" if "component" not in taken else "point"
     if profile.holds != "numbers" or not read:
         return IGNORE
     ratio = profile.median / np.median(np.concatenate([each.profile.numbers for each in read]))
     is_steady = len(profile.cells) < max(len(each.profile.cells) for each in read)
-    if not 0.1 < ratio < 2 or profile.counts_up:
+    if not 0.1 < ratio < 2 or (profile.counts_up and profile.filled > 1):
         return IGNORE
     if TOTAL.fullmatch(column.heading.partition(" (")[0]) and len(read) > 1 and ratio > 0.7:
         return IGNORE
@@ -182,4 +183,4 @@ def suggest(column: Column, table: Table) -> str:
         return "required_mm"
     if ratio >= 1 and is_steady:
         return "nominal_mm"
-    return "thickness_mm" if len(read) > 1 or len(profile.cells) > len(read[0].profile.cells) else ""
+    return "thickness_mm" if len(read) > 1 or (ratio < 1 and not is_steady) else ""

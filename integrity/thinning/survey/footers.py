@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from integrity.uploads.reading import Problem, Question, Table
-from integrity.uploads.reading.body import TOTAL
 from integrity.uploads.reading.cells import quoted
+from integrity.uploads.reading.headings import TOTAL
 from integrity.uploads.reading.outcome import Answers
 from integrity.uploads.reading.words import plain
 

@@ -18,6 +18,7 @@ from .words import Choice, Text, plain
 
 MOST_QUESTIONS = 60
 MOST_OF = 0.8
+FEW_ROWS = 30
 # A summary is often rounded to one digit fewer than what it sums up.
 SUMMARY_TOLERANCE = 0.006
 _CODE = re.compile(r"(?=.*\d)\S{1,30}( \S{1,12})?")
@@ -120,7 +121,8 @@ class Accountant:
         if profile.holds == "text":
             return "" if self._may_be_a_field(column) or self._is_part_of_the_name(index, column) else "remarks"
         if profile.counts_up and profile.filled > 1 and profile.numbers.min() <= 1 and not self._unit(index):
-            return "row numbers"
+            # A few rows numbered `1, 2, 3` may as well be the courses of a tank.
+            return "" if profile.filled <= FEW_ROWS and self._is_part_of_the_name(index, column) else "row numbers"
         if profile.holds == "numbers" and (unit := self._unit(index)) and not self._fitting(index):
             return f"in {unit}, which nothing here is"
         if not any(profile.holds in field.kind.accepts for field in fields):

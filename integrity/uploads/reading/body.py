@@ -8,7 +8,7 @@ import numpy as np
 from .cells import Cell, Cells, Grid, as_text, is_error, quoted
 from .errors import Unreadable
 from .finding import Header
-from .headings import match
+from .headings import TOTAL, match
 from .layout import Field, is_blank
 from .naming import Naming
 from .numbers import is_number
@@ -17,12 +17,6 @@ from .titles import LABEL, Statements, read_statements
 from .words import Text, plain
 
 _RULE = re.compile(r"[-–—_=*+:\s]*")
-_SUMMARY = (
-    r"(grand |sub ?)?totals?|sum|average|avg|mean|median|min(imum)?|max(imum)?|count|std\.? ?dev\.?"
-    r"|lowest|highest|thinnest|thickest|m[ií]nim[oa]|m[aá]xim[oa]|promedio|m[eé]dia|moyenne|mittelwert"
-)
-_OF = r"readings?|(wall )?thickness|thk|wall|values?|measured|recorded|found|of all|overall"
-TOTAL = re.compile(rf"(overall )?({_SUMMARY})\.?( ({_OF})){{0,3}}( ?\(\w+\))?", re.I)
 
 
 @dataclass

@@ -20,6 +20,12 @@ _NUMBERING = re.compile(r"^(?:no|n|nr|num) (?:de |of )?| (?:no|nr|n|num|number|i
 _FORMAT = re.compile(r"[dmyajt]{1,4}([-/. ])[dmyajt]{1,4}\1[dmyajt]{1,4}.*", re.I)
 _ZONE = re.compile(r"(?i)utc|gmt|local|iso|us|uk")
 _CONTINUED = re.compile(r"(?i)\s*\(?\bcont(?:'?d|inued)?\b\.?\)?$|(?<=[a-z)\]])\.\d$")
+_SUMMARY = (
+    r"(grand |sub ?)?totals?|sum|average|avg|mean|median|min(imum)?|max(imum)?|count|std\.? ?dev\.?"
+    r"|lowest|highest|thinnest|thickest|m[ií]nim[oa]|m[aá]xim[oa]|promedio|m[eé]dia|moyenne|mittelwert"
+)
+_OF = r"readings?|(wall )?thickness|thk|wall|values?|measured|recorded|found|of all|overall"
+TOTAL = re.compile(rf"(overall )?({_SUMMARY})\.?( ({_OF})){{0,3}}( ?\(\w+\))?", re.I)
 _COMMON = (
     Harmless(
         "remarks",

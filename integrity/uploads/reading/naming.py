@@ -81,7 +81,13 @@ class Naming:
         source = self.source(index, field)
         unit = (spread.unit if spread else None) or source.unit
         self.wide.append(
-            replace(source, unit=unit, loose=source.loose and not spread, spread=spread, date_index=date_index)
+            replace(
+                source,
+                unit=unit,
+                loose=source.loose and not spread and date_index is None,
+                spread=spread,
+                date_index=date_index,
+            )
         )
 
     def release(self, name: str, reason: str) -> None:

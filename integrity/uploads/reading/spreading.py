@@ -1,10 +1,10 @@
 """Find the columns over which a wide table spreads its values: pairs with a date, campaigns, points, or names."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from .headings import harmless_as, is_unlike, joined, match, without_unit
+from .headings import TOTAL, harmless_as, is_unlike, joined, match, without_unit
 from .layout import Field, Wide
 from .naming import CAMPAIGN, Naming
 from .units import KNOWN
@@ -15,6 +15,7 @@ HEADINGS = "headings"
 _SUMMARY = re.compile(r"(?i)\b(min(imum)?|lowest)\b")
 # Letters that name points without following the alphabet.
 _SETS = ({"N", "NE", "E", "SE", "S", "SW", "W", "NW"}, {"T", "B", "L", "R"})
+_QUARTER = re.compile(r"(?i)q[1-4]|h[12]")
 _CODE = re.compile(r"\S*\s?\d\S*")
 
 
@@ -127,7 +128,10 @@ class Spreader:
         remarks = defaultdict(set)
         for column in found.values():
             remarks[column.date].add(column.remark)
+        dates = Counter(column.date for column in found.values())
         for index, column in sorted(found.items()):
+            if column.partial and dates[column.date] == 1 and _QUARTER.fullmatch(column.point):
+                column = column._replace(point="")
             if column.partial and column.remark and len(remarks[column.date]) > 1:
                 # `Spring 2019` and `Autumn 2019` have a date each.
                 column = column._replace(date=self._bare_heading(index))
@@ -176,6 +180,7 @@ class Spreader:
             if naming.column(index).profile.holds == "numbers"
             and not self._is_harmless(index)
             and not self._has_another_unit(index)
+            and not TOTAL.fullmatch(self._bare_heading(index))
             and not is_unlike(naming.header.headings[index], self.value)
             and not any(match(naming.header.headings[index], field) for field in naming.layout.fields)
         ]

@@ -24,6 +24,7 @@ _PLACES = (
     r"|(?:north|south)(?:[ -]?(?:east|west))?|east|west|intrados|extrados|crown|invert|soffit|heel|throat|cheek"
     r"|flank|neutral|knuckle|apex|(?:inner|outer|inside|outside)(?: (?:radius|bend))?|(?:up|down) ?stream|[ud]/s"
     r"|inlet|outlet|near|far|port|starboard|fore|aft|side"
+    r"|underside|topside|up|down"
     r"|arriba|abajo|superior|inferior|izquierda|derecha|norte|sur|sul|este|leste|oeste|topo|fundo|fondo|esquerda"
     r"|direita|haut|bas|gauche|droite|nord|sud|est|ouest|oben|unten|links|rechts|süd|ost|boven|onder"
 )
@@ -36,6 +37,7 @@ _POINT = re.compile(
 )
 _SHORT_POINT = re.compile(r"\d{1,3}|[A-Za-z]|[NS][EW]|[A-Z]-?\d{1,2}|\d{1,2}[A-Z]|A[A-Z]")
 EARLIER = re.compile(r"baseline|base line|initial|original|first|previous|prev|prior|old|anterior|precedente?")
+_WHEN_NEW = re.compile(r"as built|commission\w*|install\w*|start ?up")
 _CAMPAIGN_WORDS = r"surveys?|inspections?|insp|campaign|readings?|points|ta|tar|t a|turnaround|shutdown|outage"
 _FILLER = re.compile(rf"(({EARLIER.pattern}|last|current|latest) ?)?({_CAMPAIGN_WORDS})?")
 # Words that do not tell one campaign from another.
@@ -110,7 +112,8 @@ def campaign_of(heading: Heading, field: Field, named: bool = True) -> str | Non
 
     Unless it must be `named`, a heading that is only those words will do, as `Baseline` beside `Baseline date`.
     """
-    if is_unlike(heading, field):
+    # When it was new, a wall and its date are a campaign like any other.
+    if is_unlike((_WHEN_NEW.sub("", plain(joined(heading))),), field):
         return None
     words = plain(re.sub(r"(?<=[^\W\d])(?=\d)", " ", without_unit(joined(heading), field.kind.dimension)[0])).split()
     for cut in range(min(len(words) - 1, 4), -1, -1):
