@@ -94,9 +94,9 @@ def test_points_by_any_word_or_letter(points):
             {"column:Min thickness (mm)": "required_mm"},
         ),
         (f"{HEAD},Previous (mm)\nA1,2022-05-17,8.6,9.4", {"column:Previous (mm)": "campaign"}),
-        (f"{HEAD},Notes\nA1,2022-05-17,8.6,4.4\nA2,2022-05-17,8.1,4.1", {"column:Notes": ""}),
+        (f"{HEAD},Notes\nA1,2022-05-17,8.6,4.4\nA2,2022-05-17,8.1,4.1", {"column:Notes": "thickness_mm"}),
         (f"{HEAD},Shipped\nA1,2022-05-17,8.6,2021-01-30", {"column:Shipped": "ignore"}),
-        (f"{HEAD},,\nA1,2022-05-17,8.6,,7.9\nA2,2022-05-17,8.5,,7.7", {"column:column E": ""}),
+        (f"{HEAD},,\nA1,2022-05-17,8.6,,7.9\nA2,2022-05-17,8.5,,7.7", {"column:column E": "thickness_mm"}),
         (f"Item,{HEAD}\nD-7,A1,2022-05-17,8.6\nD-8,A2,2022-05-17,8.1", {"column:Item": "equipment"}),
         (f"Tag,Leg,{HEAD}\nD-7,Feed,1,2018-03-20,8.6\nD-7,Return,1,2022-05-17,5.1", {"column:Leg": "component"}),
         (f"Tag,Iso,{HEAD}\nD-7,X-1,1,2018-03-20,8.6\nD-7,X-2,1,2022-05-17,5.1", {"column:Iso": "component"}),
@@ -118,6 +118,7 @@ def test_points_by_any_word_or_letter(points):
         (f"{HEAD},Actual (mm)\nA1,2018-03-20,9.6,9.4\nA1,2022-05-17,9.4,8.6", {"column:Thickness (mm)": ""}),
         (f"Date: 2024-01-31\n{HEAD}\nA1,2022-05-17,8.6\nA2,,8.1\nA3,2022-05-18,8", {"blanks:date": "above"}),
         (f"Retire at: 4.5 mm\n{HEAD}\nA1,2022-05-17,8.6", {"title:Retire at": ""}),
+        (f"{HEAD}\nA1,2022-05-17,8.6\nRetire at: 4.5 mm", {"title:Retire at": ""}),
         (f"N1,7.1,7.0\nN2,6.4,6.1\n\n{HEAD}\nA1,2022-05-17,8.6", {"block:above": "ignore"}),
         ("CML,Date,Thickness\nA1,2022-05-17,0.34", {"unit:thickness_mm": "in"}),
     ],
@@ -212,6 +213,7 @@ def test_lines_and_circuits(start, cells, place):
     [
         f"{HEAD},Nom. WT (in),Retirement thickness (in)\nA1,2022-05-17,8.6,0.4,0.2",
         f"{HEAD},Nominal,Tmin\nA1,2022-05-17,8.6,10.16,5.08",
+        f"{HEAD}\nA1,2022-05-17,8.6\n\nNominal wall: 0.4 in\nT-min: 0.2 in",
         f"Nominal wall: 0.4 in\nMinimum required (mm):,5.08\n{HEAD}\nA1,2022-05-17,8.6",
     ],
 )

@@ -13,7 +13,7 @@ from .layout import Field, is_blank
 from .naming import Naming
 from .numbers import is_number
 from .outcome import Problem, Question
-from .titles import LABEL, Statements, read_statements
+from .titles import LABEL, Statements, ask_about_amounts, read_statements
 from .words import Text, plain
 
 _RULE = re.compile(r"[-–—_=*+:\s]*")
@@ -57,6 +57,7 @@ def find_body(grid: Grid, naming: Naming, titles: Statements) -> Body:
             data[row] = False
             table.skipped.append(Problem(row + 1, "", f"A caption or total, not data: {quoted(text)}."))
             stated = read_statements(grid.row(row), row, naming, body.stated)
+            ask_about_amounts(grid.row(row), row, naming)
             if field and field.fill_down and count[row] == 1 and not stated:
                 _group_caption(grid.columns[first_column[row]], row, field, naming, body)
     for row, message in _misaligned(grid, header, data):

@@ -37,7 +37,7 @@ class Filler:
         cells = self.grid.columns[source.index].take(rows) if source else Cells.constant("", len(rows))
         blank = cells.where(lambda cell: cell in _DITTO)
         meaning = self._meaning_of_blanks(field, source, cells, blank, statements) if source else TITLE
-        stated = stated_cells(statements, rows)
+        stated = stated_cells(statements, rows, or_below=field.keeps_row)
         position = np.arange(len(rows))
         if source and meaning == ABOVE:
             # "As above" stops at a caption, and where an outer field changes: a new vessel has its own components.

@@ -45,8 +45,10 @@ class Statements:
         self.units = other.units | self.units
 
 
-def stated_cells(statements: ByRow, rows: np.ndarray) -> Cells:
-    """For each of `rows`, the last statement above it."""
+def stated_cells(statements: ByRow, rows: np.ndarray, or_below: bool = False) -> Cells:
+    """For each of `rows`, the last statement above it. With `or_below`, a lone one under the table holds for all."""
+    if or_below and len(statements) == 1 and len(rows) and min(statements) > rows[-1]:
+        return Cells.constant(statements[min(statements)], len(rows))
     starts = sorted(statements)
     codes = np.searchsorted(starts, rows).astype(np.int32)
     return Cells(codes, np.array(["", *(statements[row] for row in starts)], dtype=object))
@@ -129,7 +131,7 @@ def account_for_titles(grid: Grid, naming: Naming) -> None:
         status, reason = (Status.READ, f"gives the {' and '.join(said)}") if said else (Status.HARMLESS, "a title")
         if is_table and row in numeric:
             status, reason = _ask_about_block(min(numeric), rows[min(numeric)], naming)
-        elif sum(_ask_about_amount(label, value, row, naming) for label, value in _pairs(cells)):
+        elif ask_about_amounts(cells, row, naming):
             status, reason = Status.ASKED, "it gives an amount"
         naming.table.blocks.append(Block(row + 1, " · ".join(cells)[:200], status, reason))
 
@@ -150,6 +152,11 @@ def _ask_about_block(row: int, cells: list[str], naming: Naming) -> tuple[Status
     )
     naming.table.ask(Question("block:above", text, ((IGNORE, "Leave them out"),), IGNORE))
     return Status.ASKED, "numbers above the headings"
+
+
+def ask_about_amounts(cells: list[str], row: int, naming: Naming) -> bool:
+    asked = [_ask_about_amount(label, value, row, naming) for label, value in _pairs(cells)]
+    return any(asked)
 
 
 def _ask_about_amount(label: str, value: str, row: int, naming: Naming) -> bool:

@@ -138,7 +138,7 @@ class Builder:
         if source:
             return self.parser.measure(source, self.grid.columns[source.index].take(rows), np.arange(len(rows)))
         statements = self.filler.statements(field)
-        cells = stated_cells(statements, rows)
+        cells = stated_cells(statements, rows, or_below=field.keeps_row)
         self.filler.tell(field, statements, cells)
         context = self.parser.context(field, Column("", field.label, []))
         return self.parser.parse(cells, replace(context, unit=self.parser.missing_unit(field, cells)))
