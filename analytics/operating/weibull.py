@@ -1,6 +1,5 @@
 """The variable-scale Weibull model of Choi 2018, and its acceleration factors."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -64,7 +63,9 @@ class Life:
         if end <= 0:
             return cls.steady(final_rate, shape)
         ageing = np.concatenate([[0], np.cumsum(rates * np.diff(np.maximum(edges_y, 0)))])
-        ages = np.linspace(0, end, min(math.ceil(end * DAYS_PER_YEAR), MOST_STEPS) + 1)
+        # Whole days from age zero, so that a date in the past does not move as today does.
+        days = min(max(round(end * DAYS_PER_YEAR), 1), MOST_STEPS)
+        ages = np.append(np.arange(days) / DAYS_PER_YEAR, end)
         return cls(shape, ages, np.interp(ages, np.maximum(edges_y, 0), ageing), final_rate)
 
     def then(self, rate: float) -> "Life":

@@ -102,7 +102,8 @@ def contractors(visits: Iterable[Visit]) -> list[Contractor]:
 
 def _rows(visits: list[Visit], columns: dict[str, int]) -> Iterator[Rows]:
     """Items with equally many campaigns are worked together."""
-    by_item, by_size = defaultdict(list), defaultdict(list)
+    by_item: dict[int, list[Visit]] = defaultdict(list)
+    by_size: dict[int, list[Visit]] = defaultdict(list)
     for visit in visits:
         if visit.offset_mm is not None:
             by_item[visit.equipment_id].append(visit)

@@ -49,9 +49,6 @@ def dashboard(request: HttpRequest, pk: int) -> HttpResponse:
         context |= {"upload_url": upload_url(device), "protected": device.protects.allowed(request.user)}
     if standing.result:
         context |= result_context(request, standing.result)
-    # Without a result that says so, the records must.
-    if not standing.is_earlier and not (standing.result and answers.failed_to_open_on(standing.result)):
-        context["danger"] = dangers.known_danger(equipment)
     return render_tab(request, equipment, "valves/dashboard.html", context)
 
 

@@ -212,3 +212,12 @@ def test_temperature_is_counted_likewise():
     ages = np.linspace(0, 2, 1441)
     result = analyse(ages, None, np.where(np.cos(2 * np.pi * 6 * ages) > 0, 410.0, 390.0), model=model)
     assert age_of(result) == approx(plain_age(0.5**1.9 * 2 ** (2 / 3)))
+
+
+@pytest.mark.parametrize("length_y", [0.3, 1.003, 2])
+def test_the_date_does_not_move_as_the_days_go_by(length_y):
+    ages = years(length_y, 6)
+    signals = tones(ages, [(1, 6)]), tones(ages, [(100, 6)], 450)
+    days = np.datetime64("2020-01-01") + int(length_y * 365.25) + np.arange(30)
+    dues = [analyse(ages, *signals, in_service_on="2020-01-01", as_of=str(day))["due"] for day in days]
+    assert len({due["date"] for due in dues}) == 1
