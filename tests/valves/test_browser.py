@@ -22,14 +22,15 @@ def test_from_upload_to_due_date(page):
     page.get_by_role("link", name="Upload its history").click()
     page.set_input_files("[name=file]", {"name": "export.csv", "mimeType": "text/csv", "buffer": export})
     page.get_by_role("button", name="Preview").click()
-    for answers in (
-        {"Which column holds the pressure": "PT-77"},
-        {"What unit is": "bar"},
-        {"gauge or absolute": "gauge", "In which time zone": "UTC"},
-    ):
-        for question, answer in answers.items():
-            page.get_by_label(question).select_option(answer)
-        page.get_by_role("button", name="Go on").click()
+    answers = {
+        "Which column holds the pressure": "PT-77",
+        "What unit is": "bar",
+        "gauge or absolute": "gauge",
+        "In which time zone": "UTC",
+    }
+    for question, answer in answers.items():
+        page.get_by_label(question).select_option(answer)
+    page.get_by_role("button", name="Go on").click()
     page.get_by_role("button", name="Commit").click()
     page.get_by_role("link", name="Open PSV-77").click()
     # The reference swing all but doubles its ageing, which brings 2.55 years down to 0.42.
