@@ -7,7 +7,13 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from integrity.plan.views.equipment import equipment_list
 from integrity.plan.views.overview import overview
 
-APPS = ["integrity.assets", "integrity.analyses", *settings.JOB_APPS, "integrity.thinning.track_record", "integrity.plan"]
+APPS = [
+    "integrity.assets",
+    "integrity.analyses",
+    *settings.JOB_APPS,
+    "integrity.thinning.track_record",
+    "integrity.plan",
+]
 
 api = [
     path("schema/", SpectacularAPIView.as_view(), name="schema"),

@@ -61,7 +61,9 @@ def delete(records: Any, origin: Any, logged: Any = None) -> tuple[int, dict[str
                 _stamp_owners(rows)
             elif rows.model is not logged:
                 deleting.send(rows.model, rows=rows)
-        for (field, _), groups in collector.field_updates.items():
+        # The rows whose key to a deleted one becomes null, as querysets.
+        emptied: Any = collector.field_updates
+        for (field, _), groups in emptied.items():
             for group in groups if is_stamped(field.model) else ():
                 _stamp(field.model._base_manager.filter(pk__in=group.values("pk")))
         return collector.delete()

@@ -39,7 +39,7 @@ class ChangedSince(filters.IsoDateTimeFilter):
             return rows
         since = commits.earliest_stamp(max(since, EARLIEST))
         changed = Q(updated_at__gte=since) | _moved(rows.model, since)
-        view = getattr(self.parent.request, "parser_context", {}).get("view")
+        view: Any = getattr(self.parent.request, "parser_context", {}).get("view")
         if view:
             for path, model, name in set(_borrowed(view.get_serializer(), rows.model)):
                 changed |= _parent_changed(path, model, name, since)
