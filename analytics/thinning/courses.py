@@ -71,7 +71,7 @@ class Course:
 
     @property
     def code_rate_mm_y(self) -> float | None:
-        rates = [self.rates and self.rates.governing_mm_y, self.old and self.old.code_rate_mm_y]
+        rates = [self.rates.governing_mm_y if self.rates else None, self.old.code_rate_mm_y if self.old else None]
         return max((rate for rate in rates if rate is not None), default=None)
 
     @property
@@ -167,9 +167,10 @@ def _measured(cml: Cml, track: Track, errors: Errors, young: bool) -> Course:
 def _old_course(cml: Cml, errors: Errors) -> Course | None:
     if cml.upgraded or not cml.old:
         return None
-    # Metal that was never read passes on the rate of the metal before it.
-    spots = courses_of(cml.old, errors).dated or [_old_course(cml.old, errors)]
-    losing = [spot for spot in spots if spot and (spot.code_rate_mm_y or 0) > 0]
+    if not (spots := courses_of(cml.old, errors).dated):
+        # Metal that was never read passes on the rate of the metal before it.
+        return _old_course(cml.old, errors)
+    losing = [spot for spot in spots if (spot.code_rate_mm_y or 0) > 0]
     return max(losing, key=lambda spot: spot.code_rate_mm_y or 0, default=None)
 
 

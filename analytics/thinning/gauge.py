@@ -138,7 +138,7 @@ def _survey(series: list[list[Wall]], repeats_mm: list[list[float]], campaigns: 
     """Repeats get a spare campaign, last: their own mean takes out any offset."""
     days = [wall.date for walls in series for wall in walls]
     repeated_mm = [wall_mm for walls_mm in repeats_mm for wall_mm in walls_mm]
-    counts = np.array([len(each) for each in [*series, *repeats_mm]], dtype=int)
+    counts = np.array([*map(len, series), *map(len, repeats_mm)], dtype=np.intp)
     return Survey(
         spot=np.repeat(np.arange(counts.size), counts),
         campaign=np.append(_campaign_of(campaigns, days), np.full(len(repeated_mm), len(campaigns))),

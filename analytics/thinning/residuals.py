@@ -32,7 +32,7 @@ class Survey:
         )
 
     def _spot_totals(self, values: Floats) -> Floats:
-        return np.bincount(self.spot, values)[self.spot]
+        return np.bincount(self.spot, values).astype(float)[self.spot]
 
     @cached_property
     def _basis(self) -> tuple[Floats, Floats]:
