@@ -24,6 +24,7 @@ BENCHMARKS = {
     "pages": ["pages"],
     "dashboards": ["dashboards"],
     "load": ["load"],
+    "contention": ["contention"],
 }
 WITH_PEERS = {"failure-pressure", "life"}
 

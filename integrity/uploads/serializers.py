@@ -96,7 +96,7 @@ class UploadPreviewSerializer(serializers.Serializer):
     problem_count = serializers.IntegerField()
     problems = UploadProblemSerializer(many=True, help_text="The first 1,000.")
     skipped_count = serializers.IntegerField()
-    skipped = UploadProblemSerializer(many=True, help_text="The first 1,000 rows that hold no data.")
+    skipped = UploadProblemSerializer(many=True, help_text="The first 1,000 rows passed over, such as captions.")
     outdated = serializers.BooleanField(help_text="A commit stopped because the stored data had changed.")
 
 
