@@ -78,7 +78,8 @@ def _facts(analysis: Analysis) -> Iterator[tuple[str, str]]:
     if (chance := chance_by(summary, timezone.localdate() + dt.timedelta(days=365))) is not None:
         yield "Chance of passing the limit within a year", units.CHANCE.text(chance)
     yield "Data awaiting a decision", str(summary["awaiting_decision"])
-    for name, value in summary["figures"].items():
+    # The two databases keep an object's keys in different orders.
+    for name, value in sorted(summary["figures"].items()):
         if isinstance(value, int | float) and (quantity := units.of_field(name)):
             stem = units.without_ending(name)
             yield capfirst(FIGURE_NAMES.get(stem, stem.replace("_", " "))), quantity.text(value)

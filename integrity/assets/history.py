@@ -7,6 +7,7 @@ first snapshot to be compared with.
 import datetime as dt
 from typing import Any, ClassVar, Self
 
+from django.apps import apps
 from django.conf import settings
 from django.db import models
 from django.utils.text import capfirst
@@ -83,8 +84,18 @@ class Change(models.Model):
     def shown(self, value: Any) -> str:
         """`old` or `new` in the reader's units."""
         if isinstance(value, dict) and not self.field:
-            return "; ".join(f"{name.replace('_', ' ')}: {_text(name, each)}" for name, each in value.items())
+            names_shown = _in_field_order(self.model, value)
+            return "; ".join(f"{name.replace('_', ' ')}: {_text(name, value[name])}" for name in names_shown)
         return _text(self.field, value)
+
+
+def _in_field_order(model: str, values: dict[str, Any]) -> list[str]:
+    """PostgreSQL does not keep the order of an object's keys. Fields that the model no longer has come last."""
+    try:
+        fields = [field.name for field in apps.get_model(model)._meta.fields]
+    except LookupError:
+        fields = []
+    return [name for name in fields if name in values] + sorted(values.keys() - fields)
 
 
 def _text(name: str, value: Any) -> str:

@@ -13,7 +13,7 @@ def test_a_site_a_unit_and_equipment_are_made_in_the_pages(admin_client):
     admin_client.post("/sites/units/new/", {"site": Site.objects.get().pk, "name": "Crude"})
     page = admin_client.post("/equipment/new/", {"tag": "<E-1>", "unit": Unit.objects.get().pk}, follow=True)
     assert Equipment.objects.get().site.name == "North"
-    assert "No thickness readings yet" in page.text and "<E-1>" not in page.text
+    assert "No thickness readings to go by" in page.text and "<E-1>" not in page.text
     assert "Crude" in admin_client.get("/sites/").text
 
 

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from integrity.accounts.models import Role
 from integrity.assets import commits
+from integrity.assets.history import Change
 from integrity.assets.models import Equipment, Site
 from integrity.thinning.models import Reading
 from tests.support.records import person, surveyed
@@ -23,6 +24,19 @@ def test_a_campaigns_new_date_lists_its_readings_and_no_others(api):
     campaign, since = surveyed().campaigns.first(), timezone.now()
     api.patch(f"/api/v1/campaigns/{campaign.pk}/", {"date": "2024-02-02"})
     assert listed(api, "readings", "date", changed_since=since.isoformat()) == ["2024-02-02"] * 3
+
+
+@pytest.mark.parametrize(
+    ("model", "shown"),
+    [
+        ("accounts.membership", "user: far; site: North; role: engineer; gone: 1"),
+        ("accounts.gone", "gone: 1; role: engineer; site: North; user: far"),
+    ],
+)
+def test_a_records_values_are_shown_in_one_order_however_they_were_stored(model, shown):
+    values = {"role": Role.ENGINEER, "gone": 1, "user": "far", "site": "North"}
+    assert Change(model=model).shown(values) == shown
+    assert Change(model=model).shown(dict(reversed(values.items()))) == shown
 
 
 def test_a_roles_history_is_for_those_who_may_see_roles():

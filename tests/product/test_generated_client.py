@@ -84,9 +84,8 @@ def writes(api, server):
 
     text = survey("GEN-1", cmls=3).encode()
     file = api.types.File(io.BytesIO(text), "survey.csv")
-    upload = api.call(
-        "uploads.uploads_create", body=models.NewUploadRequest(models.NewUploadRequestKind.READINGS, file)
-    )
+    request = models.NewUploadRequest(file=file, kind=models.NewUploadRequestKind.READINGS)
+    upload = api.call("uploads.uploads_create", body=request)
     server.settled(upload.id)
     api.call("uploads.uploads_commit_create", upload.id)
     server.settled(upload.id)
@@ -96,4 +95,5 @@ def writes(api, server):
     order = models.OrderRequest(kind=models.OrderRequestKind.THINNING, equipment=item.id)
     analysis = api.call("analyses.analyses_create", body=order)
     server.finished(analysis.id)
-    assert len(api.call("analyses.analyses_retrieve", analysis.id).result.cmls) == 3
+    result = api.call("analyses.analyses_retrieve", analysis.id).result
+    assert len(result.cmls.additional_keys) == 3

@@ -22,7 +22,9 @@ def test_from_an_uploaded_survey_to_a_signed_report(page):
 
     page.get_by_role("link", name="Enter design data for Shell").click()
     page.get_by_label("Shape").select_option("cylinder")
-    expect(page.get_by_label("Outside diameter")).to_be_hidden()
+    expect(page.get_by_label("Outside diameter")).to_be_visible()
+    expect(page.get_by_label("Crown radius")).to_be_hidden()
+    expect(page.get_by_label("Crown radius")).to_have_count(1)
     for label, value in DESIGN.items():
         page.get_by_label(label).fill(value)
     page.get_by_role("button", name="Save").click()
