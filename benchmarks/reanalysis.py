@@ -42,13 +42,14 @@ def reanalyse() -> tuple[float, dict[str, Any]]:
     return time.perf_counter() - start, tally
 
 
-def results_digest() -> str:
+def results_by_input() -> dict[bytes, bytes]:
+    """Digests. An input holds the gauge error of the items analysed before it, so two runs share only some."""
     from integrity.analyses.models import Analysis
 
-    digest = hashlib.sha256()
-    for analysis in Analysis.objects.current().order_by("subject_id"):
-        digest.update(analysis.text_of("result") or b"")
-    return digest.hexdigest()
+    def digest(analysis: Any, part: str) -> bytes:
+        return hashlib.sha256(analysis.text_of(part)).digest()
+
+    return {digest(analysis, "input"): digest(analysis, "result") for analysis in Analysis.objects.current()}
 
 
 def measure(report: Report, items: int) -> None:
@@ -57,22 +58,26 @@ def measure(report: Report, items: int) -> None:
 
     from integrity.analyses.models import Analysis
     from integrity.operations import broker
+    from integrity.thinning.fleet import MOST_GAUGED
 
     if not settings.REDIS_URL:
         broker.prepare()
     plant.generate(items)
     report.section(f"Re-analysing {items:,} items with {40 * items:,} CMLs, cold, on {connection.display_name}")
-    seconds, digests = {}, set()
+    seconds, results = {}, {}
     for count in (1, 2):
         Analysis.objects.all().delete()
         with workers(count):
             seconds[count], tally = reanalyse()
             assert tally["computed"] == items, tally
-            digests.add(results_digest())
+            results[count] = results_by_input()
             if count == 2:
                 again, tally = reanalyse()
                 assert tally["unchanged"] == items, tally
-    assert len(digests) == 1, "One worker and two gave different results"
+    shared = results[1].keys() & results[2].keys()
+    assert len(shared) >= (items - MOST_GAUGED) / 2 and shared, "One worker and two gathered different inputs"
+    assert all(results[1][key] == results[2][key] for key in shared), "One worker and two gave different results"
+    report.figure("items with the same input, and so the same result", len(shared), "")
     report.figure("one worker", seconds[1], "s")
     report.figure("two workers", seconds[2], "s", at_most=60 * items / 1000)
     report.figure("two against one", seconds[1] / seconds[2], "times", at_least=1.7)

@@ -163,13 +163,16 @@ class Comparison:
     def _compare_decisions(self) -> None:
         """A blank decision changes nothing."""
         frame = self.table.frame
-        rows = frame[(frame["decision"] != "") & frame["_current"]].astype({"_id": "int64"})
+        has_decision = frame["decision"] != ""
+        if not has_decision.any():
+            return
+        rows = frame[has_decision & frame["_current"]].astype({"_id": "int64"})
         stored = rows[["_id"]].merge(self.stored.decisions(), how="left", on="_id") if len(rows) else None
         if stored is not None:
             old = _verdicts(stored["_decision"], stored["_reason"]).set_axis(rows.index)
             new = _verdicts(rows["decision"], rows["reason"])
             self._settle_decisions(old[old != new], new[old != new])
-        counts = frame.loc[(frame["_action"] != "skip") & (frame["decision"] != ""), "decision"].value_counts()
+        counts = frame.loc[(frame["_action"] != "skip") & has_decision, "decision"].value_counts()
         if len(counts):
             listed = ", ".join(f"{count:,} {decision}" for decision, count in sorted(counts.items()))
             self.notes.append(f"Decisions are imported, in the name of the person who commits the file: {listed}.")
@@ -194,16 +197,18 @@ class Comparison:
 
     def _changes(self) -> Iterator[Change]:
         frame = self.table.frame
-        counts = (int(frame["_action"].isin(actions).sum()) for actions in (["add"], REPLACING, ["skip"]))
+        of_action = frame["_action"].value_counts()
+        counts = (int(of_action.reindex(actions).sum()) for actions in (["add"], REPLACING, ["skip"]))
         yield Change("readings", *counts)
-        for what, key, stored in (
-            ("campaigns", CAMPAIGN, self.campaigns),
-            ("CMLs", CML, self.cmls),
-            ("components", COMPONENT, self.components),
+        cmls = frame[CML].drop_duplicates()
+        for what, distinct, stored in (
+            ("campaigns", frame[CAMPAIGN].drop_duplicates(), self.campaigns),
+            ("CMLs", cmls, self.cmls),
+            ("components", cmls[COMPONENT].drop_duplicates(), self.components),
         ):
-            added = len(absent_from(frame, stored, key))
+            added = len(absent_from(distinct, stored, list(distinct)))
             changed = len(self.data.changes.get(what, ()))
-            yield Change(what, added, changed, len(frame[key].drop_duplicates()) - added - changed)
+            yield Change(what, added, changed, len(distinct) - added - changed)
         items = [self.stored.equipment[position] for position in frame["_equipment"].unique()]
         new = [item.tag for item in items if not item.pk]
         yield Change("equipment", len(new), skipped=len(items) - len(new))

@@ -16,6 +16,8 @@ from .limits import check_size
 Cell = str | float
 
 CHUNK_CELLS = 250_000
+# A chunk of more rows no longer fits the processor's cache, and reads a quarter slower.
+CHUNK_ROWS = 2_500
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad\x00\x1a")) | dict.fromkeys(
     map(ord, "\u00a0\u202f\u2009"), " "
 )
@@ -161,7 +163,7 @@ class Grid:
         widths: list[int] = []
         # The garbage collector soon stops watching a tuple of strings, but walks a list again and again.
         remaining = map(tuple, rows)
-        while chunk := list(islice(remaining, CHUNK_CELLS // max(len(parts), 25))):
+        while chunk := list(islice(remaining, min(CHUNK_ROWS, CHUNK_CELLS // max(len(parts), 1)))):
             before = len(widths)
             widths += map(len, chunk)
             width = max(len(parts), *widths[before:])
