@@ -10,6 +10,8 @@ from integrity.uploads.reading.cells import as_text
 from integrity.uploads.reading.layout import Context, Parsed
 from integrity.uploads.reading.units import Dimension, Unit
 
+# Such a column holds readings, so its cells are problems and it is not passed over as words.
+_WITH_A_UNIT = re.compile(r"\d[\d.,]* ?(mm|cm|[µμu]m|in|inch|inches|mils?|\")", re.I)
 _SPELLINGS = {
     "years": "y,yr,yrs,year",
     "months": "month,mo",
@@ -49,7 +51,8 @@ class Measure(Kind):
     def parse(self, cells: np.ndarray, context: Context) -> Parsed:
         bare = [cell.removesuffix("%").strip() if isinstance(cell, str) else cell for cell in cells]
         parsed = Number().parse(np.array(bare, dtype=object), context)
-        return Parsed(parsed.values, {}) if self.or_words and np.isnan(parsed.values).all() else parsed
+        has_number = not np.isnan(parsed.values).all() or any(_WITH_A_UNIT.fullmatch(str(cell)) for cell in bare)
+        return parsed if has_number or not self.or_words else Parsed(parsed.values, {})
 
 
 def headings_used(table: Table) -> dict[str, str]:

@@ -77,3 +77,9 @@ def test_a_poor_fit_leads_the_page_and_its_mixture_is_drawn(signed_in):
     assert page.text.index("No single distribution fits.") < page.text.index("One in ten fails")
     assert "two causes: about 33% of units" in page.text
     assert figures.MIXTURE in {trace.name for trace in charts_in(page)["probability-paper"].data}
+
+
+@pytest.mark.parametrize("text", ["Age (y),A,B,C\n5,20,10,5 mm\n10,40,20,10 mm", "Pit,Age,Depth\nA,5,5 mm\nA,9,6 mm"])
+def test_a_column_of_readings_with_units_in_its_cells_is_not_passed_over_as_words(signed_in, text):
+    page = signed_in.post(reverse("pipelines:degradation"), {"text": text, **LEVELS})
+    assert "“5 mm” is not a number" in page.text
