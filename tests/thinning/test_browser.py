@@ -28,7 +28,8 @@ def test_from_an_uploaded_survey_to_a_signed_report(page):
     for label, value in DESIGN.items():
         page.get_by_label(label).fill(value)
     page.get_by_role("button", name="Save").click()
-    page.get_by_text("Next inspection due").wait_for()
+    # The stale answer has a date too, and the page reloads when the new one comes.
+    page.get_by_text("MAOP when last read").wait_for()
 
     page.get_by_label("Reason").fill("A slipped decimal point")
     page.get_by_label("Right value").fill("32.1")
