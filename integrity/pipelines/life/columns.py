@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from integrity.uploads.reading import Field, Kind, Number, Table, Text, Unreadable
-from integrity.uploads.reading.cells import as_text
+from integrity.uploads.reading.cells import Cell, as_text
 from integrity.uploads.reading.layout import Context, Parsed
-from integrity.uploads.reading.units import Dimension, Unit
+from integrity.uploads.reading.units import LENGTH, Dimension, Unit
 
-# Such a column holds readings, so its cells are problems and it is not passed over as words.
-_WITH_A_UNIT = re.compile(r"\d[\d.,]* ?(mm|cm|[µμu]m|in|inch|inches|mils?|\")", re.I)
 _SPELLINGS = {
     "years": "y,yr,yrs,year",
     "months": "month,mo",
@@ -51,8 +49,14 @@ class Measure(Kind):
     def parse(self, cells: np.ndarray, context: Context) -> Parsed:
         bare = [cell.removesuffix("%").strip() if isinstance(cell, str) else cell for cell in cells]
         parsed = Number().parse(np.array(bare, dtype=object), context)
-        has_number = not np.isnan(parsed.values).all() or any(_WITH_A_UNIT.fullmatch(str(cell)) for cell in bare)
-        return parsed if has_number or not self.or_words else Parsed(parsed.values, {})
+        is_words = self.or_words and np.isnan(parsed.values).all() and not any(map(_is_a_length, bare))
+        return Parsed(parsed.values, {}) if is_words else parsed
+
+
+def _is_a_length(cell: Cell) -> bool:
+    """A cell such as `5 mm` is a reading, and its column must not be passed over as words."""
+    found = re.fullmatch(r"\d[\d.,]* ?(.+)", as_text(cell))
+    return bool(found and LENGTH.find(found[1]))
 
 
 def headings_used(table: Table) -> dict[str, str]:

@@ -33,8 +33,7 @@ def _finish_degradation(table: Table, answers: Answers) -> None:
     """Leaves one reading to a row: `unit`, `time` or `date`, `value`, `measure` and `time_unit`."""
     frame, used = table.frame, headings_used(table)
     if frame.empty and table.problems:
-        first = table.problems[0]
-        raise Unreadable(f"No row could be read. Row {first.row}, {first.column}: {first.message}")
+        raise Unreadable(f"No row could be read. {table.problems[0]}")
     others = [name for name in frame.columns.drop("row") if name not in DEGRADATION.by_name]
     numeric = [name for name in others if frame[name].notna().any()]
     clock = next((name for name in ("time", "date") if name in used), None)
